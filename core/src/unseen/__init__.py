@@ -1,0 +1,56 @@
+"""Given a sample, how many kinds were never seen?
+
+>>> import unseen
+>>> sample = unseen.Sample.from_counts([5, 1, 1, 2, 0])
+>>> sample.observed, dict(sample.frequencies)
+(4, {1: 2, 2: 1, 5: 1})
+
+The names below, and those of `unseen.testing`, are the whole public interface.
+"""
+
+from ._batch import Batch
+from ._context import Context, Fitted
+from ._errors import DataError, PluginError, UnseenError, UsageError
+from ._estimate import estimate, estimate_many
+from ._examples import example
+from ._fit import BatchFit, Caveat, Fit, FittedCurve, Posterior, ProbabilityModel, Status
+from ._hooks import hookimpl
+from ._protocols import Estimator, GoodnessOfFit, Options, SEMethod
+from ._reading import read
+from ._registry import Registry, estimators
+from ._results import Estimate, Goodness, Interval
+from ._sample import Sample
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Batch",
+    "BatchFit",
+    "Caveat",
+    "Context",
+    "DataError",
+    "Estimate",
+    "Estimator",
+    "Fit",
+    "Fitted",
+    "FittedCurve",
+    "Goodness",
+    "GoodnessOfFit",
+    "Interval",
+    "Options",
+    "PluginError",
+    "Posterior",
+    "ProbabilityModel",
+    "Registry",
+    "SEMethod",
+    "Sample",
+    "Status",
+    "UnseenError",
+    "UsageError",
+    "estimate",
+    "estimate_many",
+    "estimators",
+    "example",
+    "hookimpl",
+    "read",
+]

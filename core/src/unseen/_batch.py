@@ -1,0 +1,95 @@
+"""Many frequency tables on one grid, for estimators that work on arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import chain
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._sample import Sample
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Frequency tables as the rows of a matrix. The arrays are read-only.
+
+    Numbers of classes are floats: they cannot overflow, and the delta method makes them fractional.
+
+    Attributes:
+        counts: The frequency j of each column, ascending. Only frequencies that occur need a column.
+        classes: f_j, one row a sample.
+        abundant: The classes in each row's lumped tail.
+        lumped_above: The count that those classes exceed; infinity without a lumped tail.
+        individuals: NaN where unknown.
+        occasions: NaN for abundance data.
+    """
+
+    counts: NDArray[np.int64]
+    classes: Floats
+    abundant: Floats
+    lumped_above: Floats
+    individuals: Floats
+    occasions: Floats
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            view = getattr(self, item.name).view()
+            view.flags.writeable = False
+            object.__setattr__(self, item.name, view)
+
+    @classmethod
+    def from_samples(cls, samples: Sequence[Sample], *, cutoff: int | None = None) -> Self:
+        """Stack samples. Classes seen more than `cutoff` times join the lumped tail."""
+        tables = [sample._table for sample in samples]
+        row = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        j = np.fromiter(chain.from_iterable(tables), np.int64, len(row))
+        f = np.fromiter(chain.from_iterable(table.values() for table in tables), float, len(row))
+        abundant, lumped_above, individuals, occasions = (
+            np.array([getattr(sample, fact) for sample in samples], float)
+            for fact in ("abundant", "lumped_above", "individuals", "occasions")
+        )
+        lumped_above[abundant == 0] = np.inf
+        if cutoff is not None:
+            rare = j <= cutoff
+            abundant += np.bincount(row[~rare], f[~rare], len(tables))
+            lumped_above = np.where(abundant > 0, np.minimum(lumped_above, cutoff), np.inf)
+            row, j, f = row[rare], j[rare], f[rare]
+        counts, column = np.unique(j, return_inverse=True)
+        classes = np.zeros((len(tables), len(counts)))
+        classes[row, column] = f
+        return cls(counts, classes, abundant, lumped_above, individuals, occasions)
+
+    def __len__(self) -> int:
+        return len(self.classes)
+
+    @cached_property
+    def observed(self) -> Floats:
+        """The classes seen in each row, the lumped tail included."""
+        observed: Floats = self.classes.sum(axis=1) + self.abundant
+        observed.flags.writeable = False
+        return observed
+
+    def f(self, j: int) -> Floats:
+        """Each row's number of classes seen exactly j times."""
+        column = self.counts.searchsorted(j)
+        if column < len(self.counts) and self.counts[column] == j:
+            return self.classes[:, column]
+        return np.zeros(len(self))
+
+    def sample(self, row: int) -> Sample:
+        """One row as a Sample, with any fractional numbers of classes kept as they are."""
+        present = self.classes[row] > 0
+        table = dict(zip(self.counts[present].tolist(), map(_exact, self.classes[row, present].tolist()), strict=True))
+        facts = (self.observed, self.individuals, self.abundant, self.lumped_above, self.occasions)
+        return Sample(table, None, *(_exact(float(fact[row])) for fact in facts))
+
+
+def _exact(value: float) -> Any:
+    if value.is_integer():
+        return int(value)
+    return value if np.isfinite(value) else None

@@ -1,0 +1,141 @@
+"""Estimates for people: the answer in a sentence, a table, and the warnings in plain words."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from .. import _specs
+from .._errors import listed
+from .._fit import Status
+from .._registry import Registry
+from .._results import Estimate
+from .._sample import Sample
+from ._terminal import paragraph, table
+
+_MOST_NAMES = 5
+
+
+def as_table(
+    samples: Sequence[Sample], results: Sequence[Estimate], registry: Registry, sources: list[str], width: int | None
+) -> str:
+    labels = [_label(result, registry) for result in results]
+    lines = []
+    if len(samples) == 1:
+        lines += [*paragraph(_opening(samples[0], results), width), ""]
+    lines += _table(results, labels, width, name_samples=len(samples) > 1)
+    if any(result.target == "lower-bound" and result.estimate is not None for result in results):
+        lines += ["", *paragraph("* Estimates a lower bound: the true number may be higher.", width)]
+    if warnings := _warnings(results, labels):
+        lines += ["", "Warnings", *(line for warning in warnings for line in paragraph(warning, width, "- "))]
+    if sources:
+        lines += ["", "Data", *(line for source in sources for line in paragraph(source, width, "- "))]
+    return "\n".join(lines) + "\n"
+
+
+def _opening(sample: Sample, results: Sequence[Estimate]) -> str:
+    text = f"{sample.name}: {_classes(sample.observed)} observed"
+    if sample.occasions:
+        text += f" over {_whole(sample.occasions)} occasion{'s' * (sample.occasions > 1)}"
+    elif sample.individuals:
+        text += f" among {_whole(sample.individuals)} individual{'s' * (sample.individuals > 1)}"
+    result = results[0]
+    if len(results) == 1 and result.observed == sample.observed and (missed := round(result.unseen or 0)):
+        text += f". An estimated {_whole(missed)}{' or more' * (result.target == 'lower-bound')} "
+        text += "was never seen" if missed == 1 else "were never seen"
+    return text + "."
+
+
+def _table(results: Sequence[Estimate], labels: list[str], width: int | None, *, name_samples: bool) -> list[str]:
+    def each(cell: Callable[[Estimate], str]) -> list[str]:
+        return [cell(result) for result in results]
+
+    totals = each(lambda r: "-" if r.estimate is None else _total(r.estimate, r))
+    size = max(map(len, totals))
+    marks = each(lambda r: "*" * (r.target == "lower-bound" and r.estimate is not None))
+    heading = "estimate"
+    if any(result.lower is not None for result in results):
+        heading += f" ({results[0].level * 100:g}% interval)"
+    columns = {"sample": each(lambda r: r.sample or "")} if name_samples else {}
+    columns |= {
+        "method": [label + mark for label, mark in zip(labels, marks, strict=True)],
+        "observed": each(lambda r: _whole(r.observed)),
+        heading: [f"{total:>{size}}{_limits(result)}" for total, result in zip(totals, results, strict=True)],
+    }
+    if any(result.se is not None for result in results):
+        columns["SE"] = each(lambda r: "-" if r.se is None else _error(r.se))
+    for test in results[0].gof:
+        p_values = [result.gof[test].p_value for result in results]
+        columns[f"p ({test})"] = ["-" if p is None else f"{p:.3g}" for p in p_values]
+    columns["formula"] = each(lambda r: ": ".join(filter(None, ["" if r.status == Status.OK else r.status, r.formula])))
+    return table(list(columns), list(zip(*columns.values(), strict=True)), width, right={"observed", "SE"})
+
+
+def _label(result: Estimate, registry: Registry) -> str:
+    """The method's name, with the options that differ from its defaults."""
+    defaults = registry.estimators[result.method].Options().model_dump(mode="json")
+    return _specs.join(result.method, {key: value for key, value in result.options.items() if value != defaults[key]})
+
+
+def _limits(result: Estimate) -> str:
+    if result.lower is None:
+        return ""
+    if result.upper is None:
+        return f" ({_total(result.lower, result)} or more)"
+    lower, upper = _total(result.lower, result), _total(result.upper, result)
+    if lower == upper:  # Rounding must not turn an interval into a certainty.
+        upper = _total(result.upper + (0.1 if "." in upper else 1), result)
+    return f" ({lower} to {upper})"
+
+
+def _is_close(result: Estimate) -> bool:
+    """Whether so few are unseen that whole numbers would hide the result."""
+    return 0 < (result.unseen or 0) < 2
+
+
+def _total(value: float, result: Estimate) -> str:
+    return f"{value:.1f}" if _is_close(result) and value < 10_000 else _whole(value)
+
+
+def _error(se: float) -> str:
+    return f"{se:.1g}" if se < 0.1 else f"{se:.1f}" if se < 1000 else _whole(se)
+
+
+def _whole(value: float) -> str:
+    return f"{value:.3g}" if value >= 1e15 else f"{value:,.0f}" if value >= 9999.5 else f"{value:.0f}"
+
+
+def _classes(count: int) -> str:
+    return f"{_whole(count)} class{'es' * (count != 1)}"
+
+
+def _warnings(results: Sequence[Estimate], labels: list[str]) -> list[str]:
+    """Each distinct message once, with the samples and methods that it concerns unless that is all of them."""
+    concerned: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    methods_of: dict[str, set[str]] = defaultdict(set)
+    for result, label in zip(results, labels, strict=True):
+        methods_of[result.sample or ""].add(label)
+        messages = [warning.message for warning in result.warnings]
+        messages += [f"{test}: {found.reason}" for test, found in result.gof.items() if found.reason]
+        for message in messages:
+            concerned[message].append((result.sample or "", label))
+
+    found = []
+    for message, pairs in concerned.items():
+        by_sample: dict[str, list[str]] = defaultdict(list)
+        for sample, label in dict.fromkeys(pairs):
+            by_sample[sample].append(label)
+        groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for sample, methods in by_sample.items():
+            groups[() if set(methods) == methods_of[sample] else tuple(methods)].append(sample)
+        for group, samples in groups.items():
+            where = [listed(group)] if group else []
+            if len(methods_of) > 1:
+                where.append("all samples" if len(samples) == len(methods_of) else _some(samples))
+            found.append((bool(group), f"{' on '.join(where)}: {message}" if where else message))
+    # What concerns every method concerns the data, and comes first.
+    return [text for _, text in sorted(found, key=lambda item: item[0])]
+
+
+def _some(names: list[str]) -> str:
+    if len(names) > _MOST_NAMES + 1:
+        return f"{', '.join(names[:_MOST_NAMES])} and {len(names) - _MOST_NAMES} more samples"
+    return listed(names)

@@ -1,0 +1,76 @@
+"""What the core hands to a method beside its data and options."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _guard
+from ._batch import Batch
+from ._fit import BatchFit, Fit
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ._protocols import Estimator
+    from ._registry import Registry
+    from ._sample import Sample
+
+
+@dataclass(frozen=True)
+class Context:
+    """The circumstances of one call to a method. The core builds it.
+
+    Attributes:
+        level: The confidence level asked for.
+        registry: Where to find another plugin's method by name.
+        executor: Workers that the method may use, if the caller gave any. Results must not depend on it.
+    """
+
+    level: float
+    registry: Registry
+    executor: Executor | None
+    _seed: int
+    _stream: str
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The only randomness that a method may use. Each stage has its own, so adding a test moves no interval."""
+        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=tuple(self._stream.encode())))
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A fit that has an answer, with what it came from and the means to repeat it on other data.
+
+    Attributes:
+        observed: The classes that the estimate builds on.
+        unseen: The fit's estimate of f0.
+    """
+
+    sample: Sample
+    fit: Fit
+    estimator: Estimator
+    options: Any
+    observed: int
+    unseen: float
+    _context: Context
+
+    def refit(self, sample: Sample) -> Fit:
+        """Fit another sample with the same estimator, options and random numbers. Never raises."""
+        return _guard.fit(self.estimator, sample, self.options, replace(self._context))
+
+    def refit_batch(self, batch: Batch) -> BatchFit:
+        """`refit` for every row, in one call if the estimator has a batched fit. Never raises."""
+        if (together := _guard.fit_batch(self.estimator, batch, self.options)) is not None:
+            return together
+        fits = [self.refit(batch.sample(row)) for row in range(len(batch))]
+        trusted = np.array([fit.observed for fit in fits], float)
+        return BatchFit(
+            np.array([fit.unseen for fit in fits], float),
+            observed=np.where(np.isnan(trusted), batch.observed, trusted),
+            variance=np.array([fit.variance for fit in fits], float),
+        )

@@ -1,0 +1,173 @@
+"""Every call into a plugin's method, with its answer held to the public contract.
+
+A method that raises, or returns what the contract forbids, yields a warning with the code `plugin-error` and no
+number. The conformance harness looks for the same code.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._errors import PluginError, describe
+from ._fit import ANSWERED, BatchFit, Caveat, Fit, Status
+from ._results import Goodness, Interval
+
+if TYPE_CHECKING:
+    from ._batch import Batch
+    from ._context import Context, Fitted
+    from ._protocols import Estimator, GoodnessOfFit, Method, SEMethod
+    from ._sample import Sample
+
+PLUGIN_ERROR = "plugin-error"
+_FAULTS = (Exception, SystemExit)
+_WRONG_KIND = {
+    "abundance": "This method needs incidence data: on how many occasions each class was seen, and the number of "
+    "occasions. These are counts of individuals.",
+    "incidence": "This method needs counts of individuals. These are incidence data, collected over occasions.",
+}
+
+
+def refusal(estimator: Estimator, sample: Sample) -> Fit | None:
+    """The fit of a sample that the estimator is never shown."""
+    if not sample.observed:
+        return Fit.inapplicable("empty-sample", "Nothing was observed, so nothing can be estimated.")
+    if sample.kind not in estimator.data:
+        return Fit.inapplicable("wrong-data-kind", _WRONG_KIND[sample.kind])
+    return None
+
+
+def fit(estimator: Estimator, sample: Sample, options: Any, context: Context) -> Fit:
+    return refusal(estimator, sample) or checked_fit(estimator, sample, lambda: estimator.fit(sample, options, context))
+
+
+def checked_fit(estimator: Estimator, sample: Sample, call: Callable[[], Fit]) -> Fit:
+    try:
+        result = call()
+        _require(isinstance(result, Fit), f"it returned {type(result).__name__}, not a Fit")
+        _require(result.status in tuple(Status), f"{result.status!r} is not a status")
+        _require(isinstance(result.formula, str), "its formula is not text")
+        _check_warnings(result.warnings)
+        _require(result.status == Status.OK or bool(result.warnings), f"no warning explains its status {result.status}")
+        if result.status in ANSWERED:
+            _require(_within(result.unseen, 0), f"it gave {result.unseen} unseen classes")
+        else:
+            _require(result.unseen is None, f"it gave a number with the status {result.status}")
+        if result.observed is not None:
+            _require(
+                _within(result.observed, 0, float(sample.observed)), f"it builds on {result.observed} observed classes"
+            )
+        return replace(result, details=plain(dict(result.details)))
+    except _FAULTS as error:
+        return Fit(None, status=Status.FAILED, warnings=(fault(estimator, error),))
+
+
+def fit_batch(estimator: Estimator, batch: Batch, options: Any) -> BatchFit | None:
+    """The batched fit, or None if the rows must be fitted one at a time, which finds the one at fault."""
+    kinds = {"abundance" if missing else "incidence" for missing in set(np.isnan(batch.occasions).tolist())}
+    if not kinds.issubset(estimator.data) or not batch.observed.all():
+        return None
+    try:
+        result = estimator.fit_batch(batch, options)
+        if result is None or result.unseen.shape != (len(batch),):
+            return None
+        valid = np.isfinite(result.unseen) & (result.unseen >= 0)
+        return replace(result, unseen=np.where(valid, result.unseen, np.nan))
+    except _FAULTS:
+        return None
+
+
+def largest_count(estimator: Estimator, options: Any) -> int | None:
+    try:
+        largest = estimator.largest_count(options)
+        return None if largest is None else int(largest)
+    except _FAULTS:
+        return None
+
+
+def intervals(method: SEMethod, fits: Sequence[Fitted], options: Any, contexts: Sequence[Context]) -> list[Interval]:
+    try:
+        if fits and (together := method.interval_batch(fits, options, contexts[0].level)) is not None:
+            return [_checked_interval(found, fitted) for found, fitted in zip(together, fits, strict=True)]
+    except _FAULTS:
+        pass  # One at a time, only the sample at fault loses its interval.
+    return [interval(method, fitted, options, context) for fitted, context in zip(fits, contexts, strict=True)]
+
+
+def interval(method: SEMethod, fitted: Fitted, options: Any, context: Context) -> Interval:
+    try:
+        return _checked_interval(method.interval(fitted, options, context), fitted)
+    except _FAULTS as error:
+        return Interval(warnings=(fault(method, error),))
+
+
+def _checked_interval(result: Interval, fitted: Fitted) -> Interval:
+    _require(isinstance(result, Interval), f"it returned {type(result).__name__}, not an Interval")
+    _check_warnings(result.warnings)
+    _require(result.se is None or _within(result.se, 0), f"it gave an SE of {result.se}")
+    if result.lower is None:
+        _require(result.upper is None, "it gave an upper limit without a lower one")
+        _require(bool(result.warnings), "it gave no interval and no reason")
+    else:
+        floor = float(fitted.observed)
+        _require(
+            _within(result.lower, floor), f"it gave a lower limit of {result.lower} for {fitted.observed} observed"
+        )
+        ordered = result.upper is None or _within(result.upper, result.lower)
+        _require(ordered, f"it gave the limits {result.lower} to {result.upper}")
+    return replace(result, details=plain(dict(result.details))) if result.details != {} else result
+
+
+def test(method: GoodnessOfFit, fitted: Fitted, options: Any, context: Context) -> Goodness | Caveat:
+    try:
+        result = method.test(fitted, options, context)
+        _require(isinstance(result, Goodness), f"it returned {type(result).__name__}, not a Goodness")
+        _require(result.statistic is None or _within(result.statistic), f"it gave the statistic {result.statistic}")
+        _require(result.df is None or _within(result.df, 0), f"it gave {result.df} degrees of freedom")
+        if result.p_value is None:
+            _require(bool(result.reason), "it gave no p-value and no reason")
+        else:
+            _require(_within(result.p_value, 0, 1), f"it gave a p-value of {result.p_value}")
+        return Goodness(**plain(vars(result)))
+    except _FAULTS as error:
+        return fault(method, error)
+
+
+def fault(method: Method, error: BaseException) -> Caveat:
+    return Caveat(PLUGIN_ERROR, f"{method.name} has a fault: {describe(error).rstrip('.')}.")
+
+
+def plain(value: Any) -> Any:
+    """A copy made of what JSON holds, so that a result is the same after being stored."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    raise PluginError(f"its details hold a {type(value).__name__}, which JSON cannot")
+
+
+def _check_warnings(warnings: Sequence[Caveat]) -> None:
+    valid = isinstance(warnings, list | tuple) and all(
+        isinstance(item, Caveat) and isinstance(item.code, str) and isinstance(item.message, str) for item in warnings
+    )
+    _require(valid, "its warnings are not a list of Caveat")
+
+
+def _within(value: Any, lowest: float = -math.inf, highest: float = math.inf) -> bool:
+    return isinstance(value, float | Real) and math.isfinite(value) and lowest <= float(value) <= highest
+
+
+def _require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise PluginError(complaint)

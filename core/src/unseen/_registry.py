@@ -1,0 +1,234 @@
+"""The methods on offer, and the loading of the plugins that provide them."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cache
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import Any, Generic, Self, TypeVar, get_args
+
+import pluggy
+
+from . import _hooks
+from ._errors import PluginError, UsageError, describe, unknown
+from ._fit import Capability
+from ._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, capabilities
+from ._results import Target
+from ._sample import DataKind
+
+M = TypeVar("M", bound=Method)
+
+# Keywords of `estimate`, and the key that names a method in a mapping of its options.
+_RESERVED_OPTIONS = {"name", "sample", "method", "se", "gof", "level", "rng", "executor", "registry"}
+_UNPACKAGED = "the program itself"
+
+
+class UnknownMethodError(UsageError, KeyError):
+    """Also a KeyError, so that `in` and `get` work on a catalogue."""
+
+    __str__ = Exception.__str__
+
+
+class Catalogue(Mapping[str, M], Generic[M]):
+    """The methods of one kind, by name. A missing name raises an error that suggests others."""
+
+    def __init__(self, noun: str) -> None:
+        self.noun = noun
+        self._methods: dict[str, M] = {}
+        self._disputed: dict[str, str] = {}
+
+    def __getitem__(self, name: str) -> M:
+        if name in self._disputed:
+            raise PluginError(self._disputed[name])
+        if name not in self._methods:
+            raise UnknownMethodError(unknown(self.noun, name, self._methods))
+        return self._methods[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._methods
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._methods)
+
+    def __len__(self) -> int:
+        return len(self._methods)
+
+    def __repr__(self) -> str:
+        return repr(self._methods)
+
+
+class Registry:
+    """A set of methods. It starts empty; `Registry.installed()` holds those of the installed plugins.
+
+    Attributes:
+        estimators, se_methods, goodness_tests: Read-only mappings of names to methods.
+        problems: One message for each plugin that could not be loaded, and each name that two claim.
+    """
+
+    def __init__(self) -> None:
+        self.estimators: Catalogue[Estimator] = Catalogue("method")
+        self.se_methods: Catalogue[SEMethod] = Catalogue("SE method")
+        self.goodness_tests: Catalogue[GoodnessOfFit] = Catalogue("goodness-of-fit test")
+        self.problems: list[str] = []
+        self._packages: dict[str, str] = {}
+        self._versions: dict[str, str] = {}
+        self._references: dict[Path, str] = {}
+        self._entry_points: dict[str, metadata.EntryPoint] = {}
+
+    @classmethod
+    def installed(cls, only: Collection[str] | None = None) -> Self:
+        """A new registry of the installed plugins, or of those whose entry points are named in `only`."""
+        points = sorted(metadata.entry_points(group="unseen"), key=lambda point: (point.name, point.value))
+        for name in sorted(set(only or ()) - {point.name for point in points}):
+            raise UsageError(unknown("installed plugin", name, {point.name for point in points}))
+        registry = cls()
+        for point in points:
+            # The whole product and one of its parts, installed together, declare the same plugin.
+            if (only is None or point.name in only) and point.value not in registry._entry_points:
+                registry._load(point)
+        return registry
+
+    def add(self, method: Estimator | SEMethod | GoodnessOfFit) -> None:
+        """Register one method, with no packaging."""
+        self._add_all([method], _UNPACKAGED)
+
+    def add_plugin(self, plugin: object) -> None:
+        """Register what a module or object provides through its hooks, with no packaging."""
+        self._add_plugin(plugin, getattr(plugin, "__name__", type(plugin).__name__))
+
+    def _load(self, point: metadata.EntryPoint) -> None:
+        about = point.dist.metadata if point.dist else None
+        package = about["Name"] if about else point.value
+        try:
+            self._add_plugin(point.load(), package, dispute=True)
+        except (Exception, SystemExit) as error:
+            self.problems.append(f"The plugin {point.name!r} of {package} could not be loaded: {describe(error)}")
+        else:
+            self._entry_points[point.value] = point
+            if about:
+                self._versions[package] = about["Version"]
+
+    def _add_plugin(self, plugin: object, package: str, *, dispute: bool = False) -> None:
+        provided = hooks_of(plugin)
+        methods = [*provided("unseen_estimators"), *provided("unseen_se_methods"), *provided("unseen_goodness_tests")]
+        references = {Path(path): package for path in provided("unseen_references")}
+        self._add_all(methods, package, dispute=dispute)
+        self._references |= references
+
+    def _add_all(self, methods: list[Any], package: str, *, dispute: bool = False) -> None:
+        """Add all the methods or none. With `dispute`, a name claimed twice is withdrawn rather than raised."""
+        owners = dict(self._packages)
+        disputed = {}
+        for method in methods:
+            _validate(method)
+            if method.name in owners:
+                disputed[method.name] = (
+                    f"Both {owners[method.name]} and {package} provide a method named {method.name!r}, "
+                    "so neither is used. Remove or rename one of them."
+                )
+                if not dispute:
+                    raise PluginError(f"{package} cannot add {method.name!r}: {owners[method.name]} provides it.")
+            owners[method.name] = package
+        self._packages = owners
+        for method in methods:
+            self._catalogue_of(method)._methods[method.name] = method
+        for catalogue in self._catalogues():
+            catalogue._disputed |= disputed
+            for name in disputed:
+                catalogue._methods.pop(name, None)
+        self.problems += disputed.values()
+
+    def _catalogues(self) -> tuple[Catalogue[Any], ...]:
+        return self.estimators, self.se_methods, self.goodness_tests
+
+    def _catalogue_of(self, method: Method) -> Catalogue[Any]:
+        if isinstance(method, Estimator):
+            return self.estimators
+        return self.se_methods if isinstance(method, SEMethod) else self.goodness_tests
+
+    def _find(self, name: str) -> Method:
+        """A method of any kind."""
+        for catalogue in self._catalogues():
+            if name in catalogue or name in catalogue._disputed:
+                method: Method = catalogue[name]
+                return method
+        raise UsageError(unknown("method", name, self._packages))
+
+    def _versions_of(self, methods: Iterable[Method]) -> dict[str, str]:
+        """The versions of the core, of numpy and of the packages that provide these methods."""
+        packages = [self._packages.get(method.name) for method in methods]
+        return _base_versions() | {name: version for name, version in self._versions.items() if name in packages}
+
+
+def hooks_of(plugin: object) -> Callable[[str], list[Any]]:
+    """A function that calls one of the plugin's hooks and lists what it provides.
+
+    Each plugin has a manager of its own, so that a fault is laid at the right door and stops no other.
+    """
+    manager = pluggy.PluginManager("unseen")
+    manager.add_hookspecs(_hooks)
+    manager.register(plugin, "plugin")
+    for name, caller in vars(manager.hook).items():
+        if not caller.has_spec() and not all(hook.optionalhook for hook in caller.get_hookimpls()):
+            raise PluginError(unknown("hook", name, (known for known in vars(_hooks) if known.startswith("unseen_"))))
+    if not manager.get_hookcallers(plugin):
+        raise PluginError("it has no hooks. Mark each with @unseen.hookimpl.")
+    return lambda name: [item for items in getattr(manager.hook, name)() for item in items]
+
+
+def _validate(method: Any) -> None:
+    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit):
+        raise PluginError(f"{method!r} is not an instance of unseen.Estimator, SEMethod or GoodnessOfFit.")
+    name = getattr(method, "name", None)
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in ("all", "none"):
+        raise PluginError(
+            f"{type(method).__name__} needs a name in lower case, such as 'my-method', and not 'all' or 'none'."
+        )
+    model = method.Options
+    if not (isinstance(model, type) and issubclass(model, Options)) or model.model_config.get("extra") != "forbid":
+        raise PluginError(f"The Options of {name} must be a subclass of unseen.Options that forbids unknown keys.")
+    for option, field in model.model_fields.items():
+        if option in _RESERVED_OPTIONS:
+            raise PluginError(f"{name} cannot have an option {option!r}: unseen.estimate uses that word.")
+        if field.is_required():
+            raise PluginError(f"The option {option!r} of {name} needs a default.")
+    declared: list[tuple[str, Iterable[str], Any]]
+    if isinstance(method, Estimator):
+        declared = [
+            ("capability", capabilities(method), Capability),
+            ("kind of data", method.data, DataKind),
+            ("target", [method.target], Target),
+        ]
+    else:
+        declared = [("capability", method.needs, Capability)]
+    for what, values, valid in declared:
+        for value in sorted(set(values) - set(get_args(valid))):
+            raise PluginError(f"{name} declares what does not exist. {unknown(what, value, get_args(valid))}")
+
+
+@cache
+def _base_versions() -> dict[str, str]:
+    return {name: import_module(name).__version__ for name in ("unseen", "numpy")}
+
+
+@cache
+def shared_registry() -> Registry:
+    """The installed plugins, loaded once."""
+    return Registry.installed()
+
+
+def resolve_registry(registry: Registry | None) -> Registry:
+    """The caller's registry, or else the shared one, with a Python warning for each broken plugin."""
+    if registry is not None:
+        return registry
+    for problem in shared_registry().problems:
+        warnings.warn(problem, RuntimeWarning, stacklevel=3)
+    return shared_registry()
+
+
+def estimators() -> dict[str, Estimator]:
+    """The installed estimators, by name."""
+    return dict(resolve_registry(None).estimators)

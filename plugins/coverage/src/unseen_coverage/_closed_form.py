@@ -1,0 +1,131 @@
+"""What the formulas share, so that each is written once, on arrays, and serves one sample or a batch."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen import Batch, BatchFit, Caveat, Context, Estimator, Fit, Sample, Status
+
+Floats = NDArray[np.float64]
+
+
+class When(NamedTuple):
+    """A warning, and the rows that it applies to."""
+
+    rows: NDArray[np.bool_]
+    code: str
+    message: str
+
+
+@dataclass
+class Formula:
+    """A formula's value for every row of a batch.
+
+    Attributes:
+        name: Which formula it is. It may name a detail in braces. The detail `small_sample` is appended.
+        refusals: Why a row is `inapplicable`. The first that applies is given.
+        fallbacks: Why a row has the status `fallback`.
+        remarks: Warnings that leave the status as it is.
+    """
+
+    unseen: Floats
+    name: str
+    _: KW_ONLY
+    variance: Floats | None = None
+    observed: Floats | None = None
+    details: dict[str, NDArray[Any]] = field(default_factory=dict)
+    refusals: Sequence[When] = ()
+    fallbacks: Sequence[When] = ()
+    remarks: Sequence[When] = ()
+
+    @cached_property
+    def answers(self) -> Floats:
+        return np.where(np.any([when.rows for when in self.refusals], axis=0), np.nan, self.unseen)
+
+    def row(self, i: int) -> Fit:
+        for when in self.refusals:
+            if when.rows[i]:
+                return Fit.inapplicable(when.code, when.message)
+        fallbacks, remarks = (
+            [Caveat(when.code, when.message) for when in whens if when.rows[i]]
+            for whens in (self.fallbacks, self.remarks)
+        )
+        details = {key: values[i].tolist() for key, values in self.details.items()}
+        return Fit(
+            float(self.unseen[i]),
+            status=Status.FALLBACK if fallbacks else Status.OK,
+            formula=self.name.format(**details) + (", small-sample" if details.get("small_sample") else ""),
+            warnings=fallbacks + remarks,
+            details=details,
+            observed=None if self.observed is None else round(self.observed[i]),
+            variance=None if self.variance is None else float(self.variance[i]),
+        )
+
+
+class ClosedForm(Estimator):
+    @abstractmethod
+    def formula(self, data: Batch, options: Any) -> Formula:
+        """The formula on every row. It may divide by zero in rows that it refuses."""
+
+    def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
+        return self._evaluate(Batch.from_samples([sample]), options).row(0)
+
+    def fit_batch(self, batch: Batch, options: Any) -> BatchFit:
+        found = self._evaluate(batch, options)
+        return BatchFit(found.answers, observed=found.observed, variance=found.variance, row=found.row)
+
+    def _evaluate(self, data: Batch, options: Any) -> Formula:
+        with np.errstate(all="ignore"):
+            found = self.formula(data, options)
+        message = "One occasion shows nothing about what was missed. At least two are needed."
+        found.refusals = [When(data.occasions == 1, "one-occasion", message), *found.refusals]
+        return found
+
+
+def total(data: Batch, weights: Floats | NDArray[Any]) -> Floats:
+    """Σ w_j·f_j. Terms are added in order, so that the columns of other rows cannot change the last digit."""
+    if not len(data.counts):
+        return np.zeros(len(data))
+    return np.cumsum(data.classes * weights, axis=1, dtype=float)[:, -1]
+
+
+def size(data: Batch) -> Floats:
+    """The occasions of incidence data, or else the individuals. Infinity if a lumped tail hides those."""
+    return np.where(
+        np.isnan(data.occasions), np.where(np.isnan(data.individuals), np.inf, data.individuals), data.occasions
+    )
+
+
+def inverse_size(data: Batch, small_sample: bool) -> Floats:
+    """1/M or 1/T. Small-sample factors are written in terms of it, so that 0 gives the large-sample form."""
+    return 1 / size(data) if small_sample else np.zeros(len(data))
+
+
+def hidden_by_tail(data: Batch, j: int) -> When:
+    needed = "once" if j == 1 else f"1 to {j} times"
+    message = f"The method needs the numbers of classes seen {needed}, and the lumped tail hides some of them."
+    return When(data.lumped_above < j, "lumped-tail", message)
+
+
+def unknown_individuals(data: Batch) -> When:
+    message = "The method needs the number of individuals, which the lumped tail hides. Give it with --individuals."
+    return When(np.isnan(data.individuals), "unknown-individuals", message)
+
+
+def factor_left_out(data: Batch, small_sample: bool) -> When:
+    message = (
+        "The lumped tail hides the number of individuals, so the small-sample factor is left out. "
+        "Give it with --individuals."
+    )
+    return When(np.isinf(size(data)) & small_sample, "no-small-sample-factor", message)
+
+
+def no_repeats(rows: NDArray[np.bool_], which: str = "class") -> When:
+    return When(
+        rows, "zero-coverage", f"Every {which} is a singleton, so the coverage is zero and the formula infinite."
+    )

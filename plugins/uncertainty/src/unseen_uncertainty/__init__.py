@@ -1,0 +1,13 @@
+"""Standard errors and intervals, for any estimator that offers what they need."""
+
+import unseen
+
+from ._analytic import Analytic
+from ._delta import Delta
+
+__all__: list[str] = []
+
+
+@unseen.hookimpl
+def unseen_se_methods() -> list[unseen.SEMethod]:
+    return [Analytic(), Delta()]

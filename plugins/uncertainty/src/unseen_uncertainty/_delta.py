@@ -1,0 +1,45 @@
+"""The delta method, for any estimator that is smooth in the frequencies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from unseen import Caveat, Context, Fitted, Interval, SEMethod
+
+from ._gradient import Surface
+
+_NOT_SMOOTH = Caveat(
+    "not-smooth",
+    "The estimate does not change smoothly with the frequencies here, so the delta method gives no interval.",
+)
+
+
+class Delta(SEMethod):
+    """Carries the sampling variance of the frequencies through the formula.
+
+    var(N) = Σ Σ ∂N/∂f_i · ∂N/∂f_j · cov(f_i, f_j), with cov(f_i, f_j) = f_i·([i = j] − f_j/N). The sample's
+    `individuals` and `occasions` are held fixed. The interval is log-normal.
+    """
+
+    name = "delta"
+    citation = "Chao (1987), Biometrics 43, 783–791; Kumphakarm (2016), section 2.4.2"
+    needs = ("smooth",)
+
+    def interval(self, fitted: Fitted, options: Any, context: Context) -> Interval:
+        return self.interval_batch([fitted], options, context.level)[0]
+
+    def interval_batch(self, fits: Sequence[Fitted], options: Any, level: float) -> list[Interval]:
+        surface = Surface(fits)
+        slopes, f, added = surface.slopes(), surface.f, surface.added
+        # With N = K + U and u = ∂U/∂f, the double sum is U + Σ u²f − (Σ u·f − U)²/N. That form does not
+        # subtract two numbers of the size of K, which may be a billion times the variance.
+        totals = np.array([fitted.observed + fitted.unseen for fitted in fits])
+        with np.errstate(all="ignore"):
+            variances = added + surface.by_sample(slopes**2 * f) - (surface.by_sample(slopes * f) - added) ** 2 / totals
+        return [
+            Interval(warnings=[_NOT_SMOOTH])
+            if np.isnan(variance) and fitted.unseen
+            else Interval.from_variance(variance, observed=fitted.observed, unseen=fitted.unseen, level=level)
+            for fitted, variance in zip(fits, variances.tolist(), strict=True)
+        ]
