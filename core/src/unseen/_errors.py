@@ -23,11 +23,12 @@ class PluginError(UnseenError):
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest valid names or else all of them."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher
 
     names = sorted(valid)
     typed = str(name).lower()
-    near = get_close_matches(typed, names, n=3, cutoff=0.6)
+    likeness = {other: SequenceMatcher(None, typed, other).ratio() for other in names}
+    near = sorted((other for other in names if likeness[other] >= 0.6), key=lambda other: -likeness[other])[:3]
     near += [other for other in names if len(typed) > 2 and typed in other and other not in near]
     if near:
         return f"There is no {what} {name!r}. Did you mean {listed(near, 'or')}?"

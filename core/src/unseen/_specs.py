@@ -75,6 +75,8 @@ def allowed(method: Method, key: str) -> str:
     for schema in _alternatives(method, key):
         if schema.get("type") in nouns and not schema.keys() & {"enum", "const"}:
             limits = " and ".join(f"{sign} {schema[bound]}" for bound, sign in bounds.items() if bound in schema)
+            if schema.keys() >= {"minimum", "maximum"}:
+                limits = f"from {schema['minimum']} to {schema['maximum']}"
             words.insert(0, f"{nouns[schema['type']]} {limits}".strip())
     return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or "other values"
 

@@ -8,7 +8,7 @@ from typing import IO, Any, Literal, get_args
 
 from .._errors import DataError, UsageError, unknown
 from .._sample import Sample
-from ._grid import decode, split
+from ._grid import split
 from ._layouts import Axis, Layout, choose_layout, read_counts, read_frequencies
 from ._shape import shape
 
@@ -48,7 +48,7 @@ def read(
     source, stem, content = _fetch(path)
     if header is None and (layout, samples_in) == ("frequencies", "rows"):
         header = False
-    table = shape(split(decode(content, source), source), header)
+    table = shape(split(content, source), header)
     layout = layout or choose_layout(table, samples_in)
     found = read_frequencies(table, samples_in) if layout == "frequencies" else read_counts(table, layout, samples_in)
     if individuals is not None and len(found) > 1:

@@ -31,12 +31,13 @@ class Row:
 class Grid:
     source: str
     rows: list[Row]
+    notes: list[str]
 
 
-def decode(content: bytes | str, source: str) -> str:
+def _decode(content: bytes | str, source: str) -> tuple[str, list[str]]:
     """Text in UTF-8, in any encoding that marks itself, or else in the Western Windows code page."""
     if isinstance(content, str):
-        return content.lstrip("\ufeff")
+        return content.lstrip("\ufeff"), []
     for start, kind in _BINARY.items():
         if content.startswith(start):
             raise DataError(f"{source} is {kind}, not delimited text. Unpack it, or export it as CSV.")
@@ -44,12 +45,16 @@ def decode(content: bytes | str, source: str) -> str:
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         with suppress(UnicodeDecodeError):
             if "\0" not in (text := content.decode(encoding)):
-                return text.lstrip("\ufeff")
+                guessed = ["It is not UTF-8, so names are read as Windows-1252."] if encoding == "cp1252" else []
+                return text.lstrip("\ufeff"), guessed
     raise DataError(f"{source} is not text in an encoding that can be recognised. Save it as CSV in UTF-8.")
 
 
-def split(text: str, source: str) -> Grid:
+def split(content: bytes | str, source: str) -> Grid:
     """The rows that hold anything, with spaces trimmed from their cells."""
+    text, notes = _decode(content, source)
+    if re.match(r'\s*(\[\s*)?\{\s*"', text):
+        raise DataError(f"{source} is JSON, not delimited text. Export it as CSV.")
     lines = ["\n" if _COMMENT.match(line) else line for line in io.StringIO(text.rstrip("\x1a"), newline=None)]
     delimiter = _delimiter([line for line in lines if line.strip()][:50])
     if delimiter == " ":
@@ -61,20 +66,25 @@ def split(text: str, source: str) -> Grid:
         for cells in reader:
             if reader.line_num > start and reader.line_num == len(lines) and "\n" in cells[-1]:
                 raise DataError(f"{source}, line {start}, column {len(cells)}: a quotation mark is never closed.")
-            if any(trimmed := list(map(str.strip, cells))):
+            if any(trimmed := list(map(str.strip, cells))) or lines[start - 1].strip() == '""':
                 rows.append(Row(start, trimmed))
             start = reader.line_num + 1
     except csv.Error as error:
         raise DataError(f"{source}, line {start}: this is not delimited text ({error}).") from None
     if not rows:
         raise DataError(f"{source}, line 1, column 1: it is empty. Expected counts or a frequency table.")
-    return Grid(source, rows)
+    if all(len(row.cells) == 1 for row in rows):
+        # In one column, an empty line is also how a spreadsheet saves a missing value.
+        used = {row.line for row in rows}
+        gaps = [line for line in range(rows[0].line, rows[-1].line) if line not in used]
+        notes += [f"Lines with no value are skipped: {len(gaps)}, from line {gaps[0]}."] if gaps else []
+    return Grid(source, rows, notes)
 
 
 def _delimiter(lines: list[str]) -> str:
     """Of the delimiters on at least half the lines, the one that sets most numbers apart. Otherwise spaces."""
     bare = [re.sub(r'"[^"]*"', "text", line[:2000]) for line in lines]
-    common = [mark for mark in "\t;," if 2 * sum(mark in line for line in bare) >= max(len(bare), 1)]
+    common = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in bare) >= max(len(bare), 1)]
     return max(
         common,
         key=lambda mark: sum(is_numeric(cell.strip()) for line in bare for cell in line.split(mark)),

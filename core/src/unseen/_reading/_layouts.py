@@ -33,6 +33,8 @@ def choose_layout(table: Table, axis: Axis | None) -> Layout:
         return "table" if axis == "rows" else "counts"
     if any(_cells.lumped_above(cell) is not None for cell in first.cells):
         return "frequencies"
+    if len(table.lines) == 1 and table.labels and axis is None:
+        return "counts"
     if axis == "rows" or any(any(map(_cells.is_text, column.cells)) for column in table.labels):
         return "table"
     if _headings.names_times(first.heading or "") and (

@@ -44,7 +44,7 @@ def shape(grid: Grid, header: bool | None) -> Table:
             f"{grid.source}, line {rows[0].line}, column 1: {rows[0].cells[0][:40]!r} is not a number, "
             "and no counts follow this line."
         )
-    table = Table(grid.source, [])
+    table = Table(grid.source, [], notes=grid.notes)
     if header:
         table.notes.append(f"Line {rows[0].line} is the header.")
     if totals := [row for row in body[1:] if _headings.is_total(row.cells[0])]:
@@ -54,9 +54,18 @@ def shape(grid: Grid, header: bool | None) -> Table:
 
     cells = zip(*(row.cells for row in body), strict=True)
     columns = [Column(i, *column) for i, column in enumerate(zip(headings, cells, strict=True), 1)]
-    columns = [column for column in columns if column.heading or any(column.cells)]
+    filled = [i for i, column in enumerate(columns) if column.heading or any(column.cells)]
+    if not filled or (len(filled) == 1 < len(columns) and _counts_up(columns[filled[0]])):
+        raise table.error(0, next(column for column in columns if not any(column.cells)), "the value is missing.")
+    # In a single row, a gap or a word is one bad value, and not an empty column or a column of labels.
+    columns = [columns[i] for i in filled] if len(body) > 1 else columns[filled[0] : filled[-1] + 1]
+    if _frequencies_come_second(columns):
+        columns.reverse()
     for column in columns:
-        is_label = len(columns) > 1 and _holds_labels(column, leading=column is columns[0])
+        if column.heading == "numOtus":
+            raise table.error(0, column, "this is a mothur file. Remove its columns 'label' and 'numOtus'.")
+        leading = column is columns[0]
+        is_label = len(columns) > 1 and (leading or len(body) > 1) and _holds_labels(column, leading=leading)
         (table.labels if is_label else table.numbers).append(column)
     if not table.numbers:
         raise table.error(0, columns[-1], f"{columns[-1].cells[0][:40]!r} is not a number, and no column holds counts.")
@@ -135,6 +144,19 @@ def _could_be_names(cells: list[str]) -> bool:
     values = [count(cell) or 0 for cell in cells]
     years = len(values) > 1 and values == sorted(set(values)) and values[0] >= 1900 and values[-1] <= 2100
     return years or (values[:4] == [1, 2, 3, 4] and values == sorted(set(values)))
+
+
+def _counts_up(column: Column) -> bool:
+    """Whether the column starts 1, 2, 3, as frequencies do."""
+    return list(column.cells[:3]) == ["1", "2", "3"]
+
+
+def _frequencies_come_second(columns: list[Column]) -> bool:
+    """Whether this is a frequency table headed `species, frequency`."""
+    if len(columns) != 2 or _counts_up(columns[0]) or not _counts_up(columns[1]):
+        return False
+    classes, times = (column.heading or "" for column in columns)
+    return _headings.names_classes(classes) and _headings.names_times(times) and all(map(is_numeric, columns[0].cells))
 
 
 def _holds_labels(column: Column, *, leading: bool) -> bool:

@@ -17,7 +17,7 @@ class Rare:
     """Sums over the rare classes: `classes` = Σ f_j, `individuals` = Σ j·f_j and `pairs` = Σ j(j − 1)·f_j."""
 
     def __init__(self, data: Batch, cutoff: int) -> None:
-        j = np.where(data.counts <= cutoff, data.counts, 0).astype(float)
+        j = np.where(data.counts <= cutoff, data.counts, 0.0)
         self.f1, self.f2, self.occasions = data.f(1), data.f(2), data.occasions
         self.classes = total(data, j > 0)
         self.individuals = total(data, j)
@@ -26,7 +26,9 @@ class Rare:
 
 class FromRareClasses(ClosedForm):
     class Options(unseen.Options):
-        cutoff: int = Field(10, ge=2, le=10**15, description="Classes seen more often are set aside, and added back.")
+        cutoff: int = Field(
+            10, ge=2, le=1_000_000_000, description="Classes seen more often are set aside, and added back."
+        )
 
     @abstractmethod
     def from_rare(self, rare: Rare) -> Formula: ...

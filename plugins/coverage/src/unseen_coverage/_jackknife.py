@@ -11,10 +11,8 @@ from unseen import Batch
 
 from ._closed_form import ClosedForm, Floats, Formula, When, factor_left_out, hidden_by_tail, inverse_size, size
 
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.int_]
 Order = Annotated[int, Field(ge=1, le=5)]
-_CRITICAL = 1.959963984540054**2  # Two-sided, at 5%.
+_CRITICAL = 1.959963984540054
 
 
 def coefficients(order: int, u: Floats) -> Floats:
@@ -36,7 +34,7 @@ def coefficients(order: int, u: Floats) -> Floats:
 class Jackknife(ClosedForm):
     """Removes the bias of the observed count, one order at a time.
 
-    `auto` takes the first order from which the next does not differ at the 5% level, with no interpolation.
+    `auto` takes the first order that the next does not exceed at the 5% level, with no interpolation.
     """
 
     name = "jackknife"
@@ -68,7 +66,9 @@ class Jackknife(ClosedForm):
         fallbacks: list[When] = []
         if options.order == "auto":
             usable = (orders < size(data)[:, None]) & (orders <= data.lumped_above[:, None])
-            chosen, fallbacks = _choose(data, np.diff(c, axis=1), f, usable, unseen >= 0)
+            chosen = _choose(data, np.diff(c, axis=1), f, usable)
+            hidden = "The lumped tail hides the frequencies that higher orders need, so the tests stop early."
+            fallbacks = [When((chosen == data.lumped_above) & (chosen < highest), "lumped-tail", hidden)]
         found = unseen[np.arange(len(data)), chosen - 1]
         too_small = f"Order {lowest} needs more than {lowest} individuals or occasions."
         negative = "At this order the formula gives fewer classes than were observed. Use a lower order."
@@ -86,20 +86,14 @@ class Jackknife(ClosedForm):
         )
 
 
-def _choose(data: Batch, steps: Floats, f: Floats, usable: Mask, possible: Mask) -> tuple[Integers, list[When]]:
-    """Climb while the next order differs: T = (N_{k+1} − N_k)/√var, var = K/(K − 1)·(Σ b²f − (Σ b·f)²/K)."""
+def _choose(data: Batch, steps: Floats, f: Floats, usable: NDArray[np.bool_]) -> NDArray[np.int_]:
+    """Climb while the next order is significantly higher: T = Σ b·f/√var, var = K/(K − 1)·(Σ b²f − (Σ b·f)²/K).
+
+    Each order removes a negative bias, so a fall shows noise or even abundances, and is no reason to go on.
+    """
     k = data.observed[:, None]
-    difference = (steps * f).sum(axis=2)
-    variance = k / (k - 1) * ((steps**2 * f).sum(axis=2) - difference**2 / k)
-    differs = (difference**2 > _CRITICAL * variance) & (difference != 0)
-
-    def climbed(allowed: Mask) -> Integers:
-        reached: Integers = 1 + np.cumprod(allowed, axis=1).sum(axis=1)
-        return reached
-
-    by_tests = climbed(differs & usable[:, 1:])
-    chosen = climbed(differs & usable[:, 1:] & possible[:, 1:])
-    below = "The tests chose an order that gives fewer classes than were observed, so the order before it is used."
-    hidden = "The lumped tail hides the frequencies that higher orders need, so the tests stop early."
-    stopped = (chosen == data.lumped_above) & (chosen < usable.shape[1])
-    return chosen, [When(chosen < by_tests, "lower-order", below), When(stopped, "lumped-tail", hidden)]
+    rise = (steps * f).sum(axis=2)
+    variance = k / (k - 1) * ((steps**2 * f).sum(axis=2) - rise**2 / k)
+    climbs = (rise > 0) & (rise**2 > _CRITICAL**2 * variance) & usable[:, 1:]
+    chosen: NDArray[np.int_] = 1 + np.cumprod(climbs, axis=1).sum(axis=1)
+    return chosen
