@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from hashlib import blake2b
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ._plan import Plan, Request, SESpec, as_list
 from ._registry import Registry, resolve_registry
 from ._results import Estimate, Interval
 from ._runner import Recorder, run
-from ._sample import Sample
+from ._sample import DataKind, Sample
 from ._specs import Spec
 
 if TYPE_CHECKING:
@@ -85,7 +84,8 @@ def estimate_many(
     seeds = [_spawn(root, position) for position in range(len(samples))]
 
     chunks: list[tuple[Plan, list[int]]] = []
-    for kind in sorted({sample.kind for sample in samples}):
+    kinds: set[DataKind] = {sample.kind for sample in samples}
+    for kind in sorted(kinds) or get_args(DataKind)[:1]:  # With no samples, a wrong call is still refused.
         rows = [row for row, sample in enumerate(samples) if sample.kind == kind]
         # Enough chunks to keep workers busy, at a size that does not depend on how many there are.
         size = min(max(len(rows) // 16, 1), _LARGEST_CHUNK)
@@ -149,4 +149,6 @@ def _spawn(root: int, position: int) -> int:
     """A sample's seed. The first keeps the root, so that one sample gives the same through either function."""
     if position == 0:
         return root
+    from hashlib import blake2b
+
     return int.from_bytes(blake2b(f"{root}/{position}".encode(), digest_size=8).digest()) % _SEEDS

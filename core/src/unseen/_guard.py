@@ -92,7 +92,7 @@ def largest_count(estimator: Estimator, options: Any) -> int | None:
 
 def intervals(method: SEMethod, fits: Sequence[Fitted], options: Any, contexts: Sequence[Context]) -> list[Interval]:
     try:
-        if fits and (together := method.interval_batch(fits, options, contexts[0].level)) is not None:
+        if len(fits) > 1 and (together := method.interval_batch(fits, options, contexts[0].level)) is not None:
             return [_checked_interval(found, fitted) for found, fitted in zip(together, fits, strict=True)]
     except _FAULTS:
         pass  # One at a time, only the sample at fault loses its interval.

@@ -1,5 +1,6 @@
 """The `unseen` command."""
 
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -70,3 +71,9 @@ def main() -> None:
     \b
     Try:  unseen estimate --example butterfly
     """
+
+
+def run() -> None:
+    """The console script."""
+    gc.freeze()  # Searching the imported modules for garbage, now and at exit, is a tenth of a short run.
+    main(prog_name="unseen")

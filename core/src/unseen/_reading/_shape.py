@@ -83,7 +83,8 @@ def _aligned(grid: Grid) -> list[Row]:
     first, *rest = grid.rows
     if not rest:
         return grid.rows
-    usual = Counter(len(row.cells) for row in rest).most_common(1)[0][0]
+    widths = Counter(len(row.cells) for row in rest)
+    usual = max(widths, key=lambda width: (widths[width], width == len(first.cells), width))
     if usual == 1 and len(first.cells) > 1 and all(map(is_text, first.cells)):
         first = Row(first.line, [" ".join(first.cells)])
     elif len(first.cells) == usual - 1 and all(is_text(row.cells[0]) for row in rest):

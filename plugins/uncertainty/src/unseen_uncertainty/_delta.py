@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from unseen import Caveat, Context, Fitted, Interval, SEMethod
+from unseen import Batch, Caveat, Context, Fitted, Interval, SEMethod
 
 from ._gradient import Surface
 
@@ -27,9 +27,16 @@ class Delta(SEMethod):
     needs = ("smooth",)
 
     def interval(self, fitted: Fitted, options: Any, context: Context) -> Interval:
-        return self.interval_batch([fitted], options, context.level)[0]
+        return self._intervals([fitted], context.level)[0]
 
-    def interval_batch(self, fits: Sequence[Fitted], options: Any, level: float) -> list[Interval]:
+    def interval_batch(self, fits: Sequence[Fitted], options: Any, level: float) -> list[Interval] | None:
+        # Without a batched fit nothing is gained, and each sample must be refitted with its own random numbers.
+        first = fits[0]
+        if first.estimator.fit_batch(Batch.from_samples([first.sample]), first.options) is None:
+            return None
+        return self._intervals(fits, level)
+
+    def _intervals(self, fits: Sequence[Fitted], level: float) -> list[Interval]:
         surface = Surface(fits)
         slopes, f, added = surface.slopes(), surface.f, surface.added
         # With N = K + U and u = ∂U/∂f, the double sum is U + Σ u²f − (Σ u·f − U)²/N. That form does not

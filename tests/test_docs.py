@@ -1,0 +1,80 @@
+"""The examples in the docs, run in order within each page. `...` stands for any text, and spacing is ignored."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import types
+from pathlib import Path
+
+import pytest
+
+import unseen
+import unseen.testing
+from unseen import _hooks
+
+ROOT = Path(__file__).parents[1]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("core/*.md"), *ROOT.glob("plugins/*/README.md")]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def run_console(block):
+    if not shutil.which("bash"):
+        pytest.skip("the shell examples need bash")
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, _, expected = example.partition("\n")
+        done = subprocess.run(
+            ["bash", "-c", f"exec 2>&1; {command}"],
+            env=os.environ | {"PATH": path},
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
+        assert (done.returncode != 0) == expected.startswith("Error")
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))
+def test_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    module = types.ModuleType("docs_example")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    text = page.read_text("utf-8")
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "console":
+            run_console(block)
+        elif language == "python":
+            exec(block, vars(module))
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, vars(module), page.name, str(page), 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            vars(module).update(test.globs)
+        elif language == "json":
+            Path("references.json").write_text(block, "utf-8")
+            outcomes = unseen.testing.check("chao1", "ace", references=["references.json"])
+            assert {outcome.status for outcome in outcomes} == {"passed"}
+    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert (page.parent / link).exists(), link
+
+
+def test_docstrings():
+    modules = [importlib.import_module(found.name) for found in pkgutil.walk_packages(unseen.__path__, "unseen.")]
+    failed, attempted = map(sum, zip(*(doctest.testmod(module)[:2] for module in [unseen, *modules]), strict=True))
+    assert attempted > failed == 0
+
+
+def test_every_hook_and_method_is_documented():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    registry = unseen.Registry.installed()
+    hooks = [name for name in vars(_hooks) if name.startswith("unseen_")]
+    names = [*hooks, *registry.estimators, *registry.se_methods, *registry.goodness_tests]
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+def test_every_method_has_reference_outputs_and_passes_every_check():
+    assert [outcome for outcome in unseen.testing.check() if outcome.status != "passed"] == []

@@ -1,0 +1,68 @@
+"""The root distribution is the union of the parts, and the parts keep to their own."""
+
+import ast
+import configparser
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import unseen
+
+ROOT = Path(__file__).parents[1]
+CORE, PLUGINS = ROOT / "core", sorted(path.parent for path in ROOT.glob("plugins/*/pyproject.toml"))
+PARTS = [CORE, *PLUGINS]
+
+
+def config(folder):
+    return tomllib.loads((folder / "pyproject.toml").read_text("utf-8"))
+
+
+def union(get):
+    return {item for part in PARTS for item in get(config(part)["project"])}
+
+
+@pytest.mark.parametrize(
+    "get",
+    [
+        lambda project: [need for need in project["dependencies"] if not need.startswith("unseen")],
+        lambda project: project.get("entry-points", {}).get("unseen", {}).items(),
+        lambda project: project.get("scripts", {}).items(),
+        lambda project: [(k, need) for k, needs in project.get("optional-dependencies", {}).items() for need in needs],
+        lambda project: [project["requires-python"], project["version"].removesuffix("+all")],
+    ],
+    ids=["dependencies", "entry points", "scripts", "extras", "versions"],
+)
+def test_the_root_is_the_union_of_the_parts(get):
+    assert set(get(config(ROOT)["project"])) == union(get)
+
+
+def test_the_root_builds_every_package():
+    packages = {path.parent for part in PARTS for path in part.glob("src/*/__init__.py")}
+    assert {ROOT / path for path in config(ROOT)["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]} == packages
+    assert all((package / "py.typed").exists() for package in packages)
+    assert config(ROOT)["project"]["version"] == f"{unseen.__version__}+all"
+
+
+@pytest.mark.parametrize("plugin", PLUGINS, ids=lambda path: path.name)
+def test_a_plugin_imports_only_the_cores_public_names(plugin):
+    used = set()
+    for path in plugin.glob("src/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                used |= {f"{node.module}.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.Import):
+                used |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "unseen":
+                used.add(f"unseen.{node.attr}")
+    assert {name for name in used if name.startswith("unseen")} <= {"unseen", *(f"unseen.{n}" for n in unseen.__all__)}
+
+
+@pytest.mark.parametrize("plugin", PLUGINS, ids=lambda path: path.name)
+def test_tox_tests_each_plugin_with_only_what_it_names(plugin):
+    tox = configparser.ConfigParser(interpolation=None)
+    tox.read(ROOT / "tox.ini")
+    named = config(plugin).get("dependency-groups", {}).get("test", [])
+    beside = tox.get(f"testenv:{plugin.name}", "set_env", fallback="").removeprefix("BESIDE =").split()
+    assert plugin.name in tox["tox"]["env_list"].replace(",", " ").split()
+    assert beside == [name.replace("unseen-", "./plugins/") for name in named if name.startswith("unseen-")]
