@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Collection, Sequence
+from functools import partial
 
 import click
 from rich.cells import cell_len
@@ -11,6 +12,7 @@ from rich.cells import cell_len
 from .._registry import Registry, shared_registry
 
 _GAP = "  "
+_wrap = partial(textwrap.wrap, break_on_hyphens=False)
 
 
 def tell(message: str) -> None:
@@ -44,9 +46,7 @@ def paragraph(text: str, columns: int | None, bullet: str = "") -> list[str]:
     text = printable(text)
     if columns is None:
         return [bullet + text]
-    return textwrap.wrap(
-        text, min(columns, 100), initial_indent=bullet, subsequent_indent=" " * len(bullet), break_on_hyphens=False
-    )
+    return _wrap(text, min(columns, 100), initial_indent=bullet, subsequent_indent=" " * len(bullet))
 
 
 def table(
@@ -61,7 +61,7 @@ def table(
     cells.insert(1, ["-" * size for size in widths])
     lines = []
     for *row, last in cells:
-        first, *more = textwrap.wrap(last, widths[-1]) if cell_len(last) > widths[-1] else [last]
+        first, *more = _wrap(last, widths[-1]) if cell_len(last) > widths[-1] else [last]
         padded = []
         for heading, size, cell in zip(headings, widths, [*row, first], strict=True):
             padding = " " * (size - cell_len(cell))

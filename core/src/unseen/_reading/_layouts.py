@@ -80,7 +80,8 @@ def _frequencies_or_table(table: Table, first: list[int]) -> Layout:
         return "table"
     reading = "a frequency table"
     if repeats:
-        row = next(row for row, value in enumerate(first) if value in first[:row])
+        places: dict[int, int] = {}
+        row = next(row for row, value in enumerate(first) if places.setdefault(value, row) != row)
         reading += f" with a repeated row (frequency {first[row]}, line {table.lines[row]})"
     raise _ambiguous(table, reading, "frequencies", "the counts of two samples", "table")
 

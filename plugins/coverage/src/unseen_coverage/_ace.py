@@ -10,7 +10,7 @@ from unseen import Batch
 
 from ._closed_form import ClosedForm, Floats, Formula, When, hidden_by_tail, no_repeats, total
 
-_RARE = "rare classes: seen up to {cutoff} times"
+_RARE = "cutoff {cutoff}"
 
 
 class Rare:

@@ -162,7 +162,7 @@ class IChao2(IChao1):
 
 
 class Kumphakarm1(ClosedForm):
-    """Chao's bound, raised with Good–Turing abundances (her "new1").
+    """Chao's bound, raised with Good–Turing abundances ("new1").
 
     Adds the bias of equation 2.13, o3·(o1 − o3)·2·f2/(M(M − 1)), where o_k = (1 − α_k)/α_k and α_k is the mean
     abundance of the classes seen k times. α3 is from equation 2.27, and α1 from 2.12.
@@ -190,7 +190,7 @@ class Kumphakarm1(ClosedForm):
 
 
 class Kumphakarm2(Kumphakarm1):
-    """Chao's bound, raised with the sample coverage (her "new2").
+    """Chao's bound, raised with the sample coverage ("new2").
 
     As `kumphakarm1`, with α1 from equation 2.27 too.
     """
