@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -84,8 +84,9 @@ def estimate_many(
     seeds = [_spawn(root, position) for position in range(len(samples))]
 
     chunks: list[tuple[Plan, list[int]]] = []
-    kinds: set[DataKind] = {sample.kind for sample in samples}
-    for kind in sorted(kinds) or get_args(DataKind)[:1]:  # With no samples, a wrong call is still refused.
+    # With no samples, a wrong call is still refused.
+    kinds: set[DataKind] = {sample.kind for sample in samples} if samples else {"abundance"}
+    for kind in sorted(kinds):
         rows = [row for row, sample in enumerate(samples) if sample.kind == kind]
         # Enough chunks to keep workers busy, at a size that does not depend on how many there are.
         size = min(max(len(rows) // 16, 1), _LARGEST_CHUNK)

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 from . import _specs
 from ._errors import UsageError, listed
 from ._fit import Caveat
-from ._protocols import Estimator, GoodnessOfFit, Options, SEMethod, suits
+from ._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, suits
 from ._registry import Catalogue, Registry, UnknownMethodError
 from ._sample import DataKind
 from ._specs import Spec
@@ -48,6 +48,11 @@ class Plan:
     no_interval: Caveat | None
     tests: tuple[tuple[GoodnessOfFit, Options], ...]
     untested: Mapping[str, str]
+
+    @property
+    def methods(self) -> list[tuple[Method, Options]]:
+        """The estimator, any SE method and the tests, each with its options."""
+        return [(self.estimator, self.options), *([self.se] if self.se else []), *self.tests]
 
 
 @dataclass(frozen=True)

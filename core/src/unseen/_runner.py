@@ -82,7 +82,6 @@ class Recorder:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        aids = [*([plan.se] if plan.se else []), *plan.tests]
         self._singleton_free = [e.without_singletons for e in plan.registry.estimators.values() if e.without_singletons]
         self._common: dict[str, Any] = {
             "method": plan.estimator.name,
@@ -92,7 +91,7 @@ class Recorder:
             "se_method": plan.se[0].name if plan.se else None,
             "se_options": plan.se[1].model_dump(mode="json") if plan.se else {},
             "gof_options": {test.name: options.model_dump(mode="json") for test, options in plan.tests},
-            "versions": plan.registry._versions_of([plan.estimator, *(method for method, _ in aids)]),
+            "versions": plan.registry._versions_of(method for method, _ in plan.methods),
         }
 
     def __call__(

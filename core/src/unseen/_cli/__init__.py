@@ -75,5 +75,5 @@ def main() -> None:
 
 def run() -> None:
     """The console script."""
-    gc.freeze()  # Searching the imported modules for garbage, now and at exit, is a tenth of a short run.
+    gc.freeze()  # Searching the imported modules for garbage, now and at exit, only slows a short run.
     main(prog_name="unseen")

@@ -86,7 +86,7 @@ def row_order(subject: Subject) -> None:
 def input_unchanged(subject: Subject) -> None:
     """The sample and the options are as they were."""
     for plan in subject.plans():
-        options = [plan.options, *(options for _, options in [*plan.tests, *([plan.se] if plan.se else [])])]
+        options = [options for _, options in plan.methods]
         for sample in ORDINARY:
             before, given = copy.deepcopy(options), copy.deepcopy(sample)
             run(plan, [given], [SEED])

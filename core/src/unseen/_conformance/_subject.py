@@ -81,8 +81,10 @@ class Subject:
 
     def complain(self, plan: Plan, sample: Sample, complaint: str) -> BrokenRuleError:
         """An error that says with which options and on which sample."""
-        methods = [(plan.estimator, plan.options), *([plan.se] if plan.se else []), *plan.tests]
-        call = " with ".join(_specs.join(m.name, o.model_dump(mode="json", exclude_defaults=True)) for m, o in methods)
+        call = " with ".join(
+            _specs.join(method.name, options.model_dump(mode="json", exclude_defaults=True))
+            for method, options in plan.methods
+        )
         return BrokenRuleError(f"{call} on {sample.name!r}: {complaint}")
 
     def require_no_fault(self, plan: Plan, sample: Sample, result: Estimate) -> None:

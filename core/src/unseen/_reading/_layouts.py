@@ -79,11 +79,19 @@ def _frequencies_or_table(table: Table, first: list[int]) -> Layout:
     elif repeats > max(2, len(first) // 10) and not ascending:
         return "table"
     reading = "a frequency table"
-    if repeats:
-        places: dict[int, int] = {}
-        row = next(row for row, value in enumerate(first) if places.setdefault(value, row) != row)
+    if (row := _first_repeat(dict(enumerate(first)))) is not None:
         reading += f" with a repeated row (frequency {first[row]}, line {table.lines[row]})"
     raise _ambiguous(table, reading, "frequencies", "the counts of two samples", "table")
+
+
+def _first_repeat(frequencies: dict[int, int]) -> int | None:
+    """The first place whose frequency an earlier place has too."""
+    seen = set()
+    for place, frequency in frequencies.items():
+        if frequency in seen:
+            return place
+        seen.add(frequency)
+    return None
 
 
 def _ambiguous(table: Table, one: str, layout: Layout, other: str, other_layout: Layout, more: str = "") -> DataError:
@@ -172,10 +180,12 @@ def read_frequencies(table: Table, axis: Axis | None) -> list[Tally]:
     if len(tails) > 1:
         raise error(list(tails)[1], "this is a second lumped tail, and a table can have only one.")
     values = _parse(table, skip={(0, i) if across else (i, 0) for i in tails})
-    places: dict[int, int] = {}
-    for i, cell in enumerate(times):
-        if i not in tails and places.setdefault(values[cell], i) != i:
-            raise error(i, f"frequency {values[cell]} is listed twice. If these are two samples, use --layout table.")
+    listed = {i: values[cell] for i, cell in enumerate(times) if i not in tails}
+    if (repeat := _first_repeat(listed)) is not None:
+        raise error(
+            repeat, f"frequency {listed[repeat]} is listed twice. If these are two samples, use --layout table."
+        )
+    places = {j: i for i, j in listed.items()}
 
     table.notes.insert(0, "Read as a frequency table.")
     if 0 in places and any(values[cells[places[0]]] for _, cells in samples):

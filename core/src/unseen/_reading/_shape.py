@@ -54,18 +54,24 @@ def shape(grid: Grid, header: bool | None) -> Table:
 
     cells = zip(*(row.cells for row in body), strict=True)
     columns = [Column(i, *column) for i, column in enumerate(zip(headings, cells, strict=True), 1)]
+    _assign_columns(table, columns)
+    return table
+
+
+def _assign_columns(table: Table, columns: list[Column]) -> None:
+    """Sort the columns into the table's labels and numbers, leaving out totals and empty ones."""
     filled = [i for i, column in enumerate(columns) if column.heading or any(column.cells)]
     if not filled or (len(filled) == 1 < len(columns) and _counts_up(columns[filled[0]])):
         raise table.error(0, next(column for column in columns if not any(column.cells)), "the value is missing.")
     # In a single row, a gap or a word is one bad value, and not an empty column or a column of labels.
-    columns = [columns[i] for i in filled] if len(body) > 1 else columns[filled[0] : filled[-1] + 1]
+    columns = [columns[i] for i in filled] if len(table.lines) > 1 else columns[filled[0] : filled[-1] + 1]
     if _frequencies_come_second(columns):
         columns.reverse()
     for column in columns:
         if column.heading == "numOtus":
             raise table.error(0, column, "this is a mothur file. Remove its columns 'label' and 'numOtus'.")
         leading = column is columns[0]
-        is_label = len(columns) > 1 and (leading or len(body) > 1) and _holds_labels(column, leading=leading)
+        is_label = len(columns) > 1 and (leading or len(table.lines) > 1) and _holds_labels(column, leading=leading)
         (table.labels if is_label else table.numbers).append(column)
     if not table.numbers:
         raise table.error(0, columns[-1], f"{columns[-1].cells[0][:40]!r} is not a number, and no column holds counts.")
@@ -75,7 +81,6 @@ def shape(grid: Grid, header: bool | None) -> Table:
     if sums:
         table.numbers = [column for column in table.numbers if column not in sums]
         table.notes.append(f"The totals in {listed(map(str, sums))} are left out.")
-    return table
 
 
 def _aligned(grid: Grid) -> list[Row]:
