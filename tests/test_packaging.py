@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import unseen
+import unseen.cli
 
 ROOT = Path(__file__).parents[1]
 CORE, PLUGINS = ROOT / "core", sorted(path.parent for path in ROOT.glob("plugins/*/pyproject.toml"))
@@ -55,7 +56,8 @@ def test_a_plugin_imports_only_the_cores_public_names(plugin):
                 used |= {alias.name for alias in node.names}
             elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "unseen":
                 used.add(f"unseen.{node.attr}")
-    assert {name for name in used if name.startswith("unseen")} <= {"unseen", *(f"unseen.{n}" for n in unseen.__all__)}
+    public = {f"{module.__name__}.{name}" for module in (unseen, unseen.cli) for name in module.__all__}
+    assert {name for name in used if name.startswith("unseen")} <= {"unseen", "unseen.cli", *public}
 
 
 @pytest.mark.parametrize("plugin", PLUGINS, ids=lambda path: path.name)

@@ -5,7 +5,7 @@
 >>> sample.observed, dict(sample.frequencies)
 (4, {1: 2, 2: 1, 5: 1})
 
-The names below, and those of `unseen.testing`, are the whole public interface.
+The names below, and those of `unseen.testing` and `unseen.cli`, are the whole public interface.
 """
 
 from ._batch import Batch
@@ -15,6 +15,7 @@ from ._estimate import estimate, estimate_many
 from ._examples import example
 from ._fit import BatchFit, Caveat, Fit, FittedCurve, Posterior, ProbabilityModel, Status
 from ._hooks import hookimpl
+from ._progress import progress
 from ._protocols import Estimator, GoodnessOfFit, Options, SEMethod
 from ._reading import read
 from ._registry import Registry, estimators
@@ -52,5 +53,6 @@ __all__ = [
     "estimators",
     "example",
     "hookimpl",
+    "progress",
     "read",
 ]

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .. import _specs
@@ -31,6 +31,10 @@ def as_csv(results: Sequence[Estimate]) -> str:
             "warnings": " ".join(warning.message for warning in result.warnings),
         }
         rows.append([*(cells[key] for key in _COLUMNS), *(getattr(result.gof[test], fact) for test, fact in facts)])
+    return csv_text(rows)
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return text.getvalue()

@@ -1,16 +1,98 @@
 """Sending a finished text to standard output, or to a file that is replaced whole or not at all."""
 
+import json
 import os
 import shutil
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
 from .._errors import UsageError
+from .._guard import plain
+from . import _terminal
+from ._formats import csv_text
 
 output_option = click.option(
     "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Write to this file."
 )
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a command's result goes, and in which `style`: `table`, `json` or `csv`."""
+
+    path: Path | None
+    style: str
+
+    def beside(self, path: Path) -> "Output":
+        """A further file of the same command, styled by its ending. Ask for it before the work is done."""
+        if self.path is not None and path.resolve() == self.path.resolve():
+            raise UsageError(f"{path} is named for two outputs.")
+        return _checked(path, None)
+
+    def write(self, text: str) -> None:
+        """Print the text, or replace the file with it, whole or not at all."""
+        write(text, self.path)
+
+    def write_rows(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        """Write records in this style. A value may be missing, and text stays text in a spreadsheet."""
+        records = plain(list(rows))
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        if self.style == "json":
+            self.write(json.dumps(records, indent=2) + "\n")
+        elif self.style == "csv":
+            self.write(csv_text([keys, *([record.get(key) for key in keys] for record in records)]))
+        else:
+            self.write(self.table(records))
+
+    def table(self, rows: Sequence[Mapping[str, Any]]) -> str:
+        """Records as aligned text for people, with numbers on the right."""
+        records = plain(list(rows))
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        if not keys:
+            return ""
+        cells = [[_shown(record.get(key)) for key in keys] for record in records]
+        numeric = [key for key in keys if not any(isinstance(record.get(key), str) for record in records)]
+        return "\n".join(_terminal.table(keys, cells, self._width, right=numeric)) + "\n"
+
+    def paragraph(self, text: str, bullet: str = "") -> str:
+        """Text for people, wrapped to the terminal."""
+        return "\n".join(_terminal.paragraph(text, self._width, bullet)) + "\n"
+
+    @property
+    def _width(self) -> int | None:
+        return None if self.path else _terminal.width()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.1f}" if 100 <= abs(value) < 1e12 else f"{value:.4g}"
+    return "-" if value is None else str(value)
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds `--format` and `-o`. The command receives them as `output`."""
+
+    @wraps(command)
+    def wrapper(style: str | None, output: Path | None, **rest: Any) -> None:
+        command(output=_checked(output, style), **rest)
+
+    return click.option(
+        "--format",
+        "style",
+        type=click.Choice(["table", "json", "csv"]),
+        help="A table, unless the output file ends in .json or .csv.",
+    )(output_option(wrapper))
+
+
+def _checked(path: Path | None, style: str | None) -> Output:
+    check_destination(path, click.get_current_context().params.get("files", ()))
+    ending = path.suffix.lower().lstrip(".") if path else ""
+    return Output(path, style or (ending if ending in ("json", "csv") else "table"))
 
 
 def check_destination(path: Path | None, inputs: tuple[str, ...] = ()) -> None:

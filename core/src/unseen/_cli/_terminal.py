@@ -16,6 +16,7 @@ _wrap = partial(textwrap.wrap, break_on_hyphens=False)
 
 
 def tell(message: str) -> None:
+    """One line on standard error."""
     click.echo(printable(message), err=True)
 
 
