@@ -15,7 +15,7 @@ LARGEST = 2**63 - 1
 
 def objection(value: object) -> str | None:
     """Why a value is not a count, as the end of a sentence, or None if it is one."""
-    if value is None or value is np.ma.masked:
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return "is missing"
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         return "is not a number"
@@ -31,9 +31,9 @@ def objection(value: object) -> str | None:
     return None
 
 
-def advice_on_fractions(values: Iterable[float]) -> str:
+def advice_on_fractions(values: Iterable[Any]) -> str:
     """What to tell someone whose counts are not whole."""
-    numbers = list(values)
+    numbers = [float(value) for value in values if isinstance(value, Real | Decimal)]
     if max(numbers) <= 1:
         return "These look like proportions, and raw counts are needed."
     if abs(sum(numbers) - 100) < 0.5:
@@ -46,7 +46,7 @@ def whole(value: Any, what: str) -> int:
     if type(value) is int and 0 <= value <= LARGEST:
         return value
     if problem := objection(value):
-        raise DataError(f"{what} ({_shown(value)}) {problem}.")
+        raise DataError(f"{what} ({shown(value)}) {problem}.")
     return int(value)
 
 
@@ -68,12 +68,12 @@ def tally(counts: Iterable[Any] | Mapping[Any, Any]) -> dict[int, int]:
         return Counter(values)
     for position, value in enumerate(values, 1):
         if problem := objection(value):
-            message = f"Count {position} of {len(values)} ({_shown(value)}) {problem}."
+            message = f"Count {position} of {len(values)} ({shown(value)}) {problem}."
             if "whole" in problem:
-                message += " " + advice_on_fractions(float(v) for v in values if isinstance(v, Real | Decimal))
+                message += " " + advice_on_fractions(values)
             raise DataError(message)
     return Counter(map(int, values))
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     return repr(str(value)) if isinstance(value, str) else str(value)

@@ -15,7 +15,7 @@ DataKind = Literal["abundance", "incidence"]
 class Sample:
     """The frequencies that occur in a sample, and how many classes had each.
 
-    Build one with `from_counts` or `from_frequencies`. A sample never changes.
+    Build one with `from_counts` or `from_frequencies`, or many with `from_table`. A sample never changes.
 
     Attributes:
         name: What results call this sample.
@@ -106,6 +106,39 @@ class Sample:
                 )
         observed = sum(table.values()) + abundant
         return cls(table, None if name is None else str(name), observed, individuals, abundant, lumped_above, occasions)
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        *,
+        samples_in: Literal["columns", "rows"] = "columns",
+        names: Iterable[Any] | None = None,
+        occasions: int | None = None,
+    ) -> list[Self]:
+        """One sample for each column, or each row, of a table of counts. A sparse table is never made dense.
+
+        Args:
+            table: A numpy array, a scipy sparse matrix, a pandas frame, a `biom.Table` or a list of rows.
+            samples_in: Which way the samples run.
+            names: One for each sample. The default is the table's own labels, or else "1", "2" and so on.
+            occasions: For incidence data, the number of occasions that each count is out of.
+
+        >>> [sample.observed for sample in Sample.from_table([[1, 0], [2, 5], [1, 1]])]
+        [3, 2]
+        """
+        from ._tables import tally_table
+
+        samples = []
+        for name, frequencies, observed, individuals in tally_table(table, samples_in, names):
+            if occasions is None:
+                samples.append(cls(frequencies, name, observed, individuals, 0, None, None))
+                continue
+            try:
+                samples.append(cls.from_frequencies(frequencies, occasions=occasions, name=name))
+            except DataError as error:
+                raise DataError(f"Sample {name!r}: {error}") from None
+        return samples
 
     @property
     def frequencies(self) -> Mapping[int, int]:
