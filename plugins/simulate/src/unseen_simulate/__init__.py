@@ -1,0 +1,18 @@
+"""Populations of known size, and studies of how well the methods recover that size."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._population import Population
+
+__all__ = ["Population"]
+
+_HOMES = {"Population": "._population"}
+
+
+def __getattr__(name: str) -> Any:
+    # Every run of `unseen` imports this package, so the rest of it waits until it is used.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
