@@ -1,0 +1,57 @@
+"""The weighted linear regression of Rocchetti, Bunge and Böhning (2011); Kumphakarm (2016), sections 4.3 and 4.4."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ._table import Floats, Integers, total
+
+Scale = Literal["log", "linear"]
+
+
+class Line(NamedTuple):
+    """r_j = (j + 1)·f_{j+1}/f_j, or its logarithm, as γ + δ·j."""
+
+    parameters: Floats
+    cutoff: int
+    scale: Scale
+
+    def ratio(self, counts: Floats) -> Floats:
+        y = self.parameters[0] + self.parameters[1] * counts
+        ratio: Floats = (np.exp(y) if self.scale == "log" else y) / (counts + 1)
+        return ratio
+
+
+class Regression(NamedTuple):
+    """γ, δ and their covariance, for each row."""
+
+    intercept: Floats
+    slope: Floats
+    intercept_variance: Floats
+    slope_variance: Floats
+    covariance: Floats
+
+
+def regress(f: Floats, last: Integers, scale: Scale, first: int = 1) -> Regression:
+    """Fit the frequencies from `first`, which is the first column of `f`, to each row's `last`. 4.14."""
+    j = np.arange(first, first + f.shape[1] - 1)
+    used = j < last[:, None]
+    below, above = np.where(used, f[:, :-1], 1), np.where(used, f[:, 1:], 1)
+    y = (j + 1) * above / below
+    # The weights are the inverse variances by the delta method.
+    w = used / (1 / below + 1 / above)
+    y, w = (np.log(y), w) if scale == "log" else (y, w / y**2)
+
+    weight = total(w)
+    j_mean, y_mean = total(w * j) / weight, total(w * y) / weight
+    dj, dy = j - j_mean[:, None], y - y_mean[:, None]
+    spread = total(w * dj**2)
+    slope = total(w * dj * dy) / spread
+    residual_variance = total(w * (dy - slope[:, None] * dj) ** 2) / (last - first - 2)
+    return Regression(
+        intercept=y_mean - slope * j_mean,
+        slope=slope,
+        intercept_variance=residual_variance * (1 / weight + j_mean**2 / spread),
+        slope_variance=residual_variance / spread,
+        covariance=-residual_variance * j_mean / spread,
+    )
