@@ -21,7 +21,8 @@ def _by_distance(weight: Callable[[Floats, Floats, int], Floats]) -> Callable[[F
 
     def matrix(h: Floats, size: int, arm: int) -> Floats:
         x = np.arange(size)
-        return weight(h[..., None], x.astype(float), arm).take(np.abs(x[:, None] - x), axis=-1)
+        w: Floats = weight(h[..., None], x.astype(float), arm).take(np.abs(x[:, None] - x), axis=-1)
+        return w
 
     return matrix
 

@@ -36,7 +36,11 @@ class SmoothingOptions(unseen.Options):
             raise ValueError("a bandwidth needs a kernel: give smoothing too")
         if self.arm != 1 and self.smoothing not in ("uniform", "triangular"):
             raise ValueError("only the uniform and triangular kernels have an arm")
-        if self.smoothing and not isinstance(self.bandwidth, str) and KERNELS[self.smoothing].widest == 1 < self.bandwidth:
+        if (
+            self.smoothing
+            and not isinstance(self.bandwidth, str)
+            and KERNELS[self.smoothing].widest == 1 < self.bandwidth
+        ):
             raise ValueError(f"the bandwidth of the {self.smoothing} kernel must lie from 0 to 1")
         return self
 
@@ -54,7 +58,9 @@ class Smoothed:
     bandwidth: float
 
 
-def smooth(sample: Sample, kernel: KernelName = "li-racine", *, bandwidth: Rule | float = "lscv", arm: int = 1) -> Smoothed:
+def smooth(
+    sample: Sample, kernel: KernelName = "li-racine", *, bandwidth: Rule | float = "lscv", arm: int = 1
+) -> Smoothed:
     """Replace each f_j, up to j = 100, by a weighted mean of its neighbours (Kumphakarm 2016, equation 5.2).
 
     >>> table = smooth(Sample.from_frequencies({1: 12, 2: 6, 4: 2}), "uniform", bandwidth=0.5)

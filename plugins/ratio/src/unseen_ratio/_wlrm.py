@@ -70,14 +70,17 @@ class _Fits:
     def _extend_to_zero(self) -> None:
         self.line = line = regress(self.f, self.last, self.options.scale)
         f1, observed = self.f[:, 0], self.batch.observed
+        answered = ~self.short
         if self.options.scale == "log":
-            f0, relative_variance = f1 * np.exp(-line.intercept), line.intercept_variance  # 4.6
-            positive = np.True_
+            f0 = f1 * np.exp(-line.intercept)  # 4.6
+            relative_variance = line.intercept_variance + 1 / f1  # 4.8
         else:
-            f0, relative_variance = f1 / line.intercept, line.intercept_variance / line.intercept**2
-            positive = (line.intercept > 0) & (line.intercept + line.slope * (self.last - 1) > 0)
-        variance = observed * f0 / (observed + f0) + f0**2 * (relative_variance + 1 / f1)  # 4.10
-        answered = ~self.short & positive & np.isfinite(variance)
+            f0 = f1 / line.intercept
+            # Willis and Bunge's 13, in which f1 is binomial rather than Poisson.
+            relative_variance = line.intercept_variance / line.intercept**2 + 1 / f1 - 1 / observed
+            answered &= (line.intercept > 0) & (line.intercept + line.slope * (self.last - 1) > 0)
+        variance = observed * f0 / (observed + f0) + f0**2 * relative_variance  # 4.10
+        answered &= np.isfinite(variance)
         self.unseen, self.variance = np.where(answered, f0, np.nan), np.where(answered, variance, np.nan)
 
     def _level_line(self) -> None:
