@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import unseen
+
 if TYPE_CHECKING:
     from ._population import Population
 
@@ -16,3 +18,8 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)
+
+
+@unseen.hookimpl
+def unseen_commands() -> list[Any]:
+    return []
