@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from ._errors import UsageError, describe
-from ._fit import Caveat, Fit, Status
+from ._errors import UsageError
+from ._estimates import Estimates, Interrupted
 from ._plan import Plan, Request, SESpec, as_list
+from ._progress import progress
 from ._registry import Registry, resolve_registry
-from ._results import Estimate, Interval
-from ._runner import Recorder, run
+from ._results import Estimate
+from ._runner import run
 from ._sample import DataKind, Sample
+from ._schedule import Task, cut, run_here, run_on_workers
 from ._specs import Spec
 
 if TYPE_CHECKING:
@@ -24,7 +28,6 @@ if TYPE_CHECKING:
 
 # Seeds that we derive stay exact in any program that reads JSON numbers as doubles.
 _SEEDS = 2**53
-_LARGEST_CHUNK = 256
 
 
 def estimate(
@@ -61,72 +64,95 @@ def estimate(
 
 
 def estimate_many(
-    samples: Iterable[Sample],
+    samples: Iterable[Sample] | Any,
     methods: Spec | Iterable[Spec] | None = None,
     *,
+    samples_in: Literal["columns", "rows"] | None = None,
     se: SESpec = None,
     gof: Spec | Iterable[Spec] | None = (),
     level: float = 0.95,
     rng: Seed = 0,
     executor: Executor | None = None,
     registry: Registry | None = None,
-) -> list[Estimate]:
+) -> Estimates:
     """Apply each method to each sample. The results come in one list, by sample and then by method.
+
+    `samples` may be a table of counts, as `read` takes. `samples_in` then says which way its samples run; where
+    nothing shows that, they are the columns, and a UserWarning says so.
 
     A method is a name, `"ace:cutoff=12"` or `{"name": "ace", "cutoff": 12}`; `"all"` is every method that takes
     the sample's kind of data. Each sample has its own seed, derived from `rng` and its position, so the results
     are the same with any executor or none. The other arguments are those of `estimate`.
+
+    Ctrl-C raises `Interrupted`, which holds the results that were finished.
     """
     request = Request(resolve_registry(registry), se, gof, level)
-    samples = [_checked(sample) for sample in as_list(samples)]
     specs = [None] if methods is None else as_list(methods)
     root = _seed(rng)
-    seeds = [_spawn(root, position) for position in range(len(samples))]
-
-    chunks: list[tuple[Plan, list[int]]] = []
+    samples = _samples(samples, samples_in)
     # With no samples, a wrong call is still refused.
     kinds: set[DataKind] = {sample.kind for sample in samples} if samples else {"abundance"}
-    for kind in sorted(kinds):
-        rows = [row for row, sample in enumerate(samples) if sample.kind == kind]
-        # Enough chunks to keep workers busy, at a size that does not depend on how many there are.
-        size = min(max(len(rows) // 16, 1), _LARGEST_CHUNK)
-        for plan in (plan for spec in specs for plan in request.plans(spec, kind)):
-            chunks += [(plan, rows[start : start + size]) for start in range(0, len(rows), size)]
+    plans = {kind: [plan for spec in specs for plan in request.plans(spec, kind)] for kind in sorted(kinds)}
+    tasks = _tasks(plans, samples, root)
+    total = sum(len(task.places) for task in tasks)
+    done: dict[int, Estimate] = {}
 
-    jobs = [(plan, [samples[row] for row in rows], [seeds[row] for row in rows]) for plan, rows in chunks]
-    done = [run(*job) for job in jobs] if executor is None else _distribute(jobs, executor)
-    by_sample: list[list[Estimate]] = [[] for _ in samples]
-    for (_, rows), results in zip(chunks, done, strict=True):
-        for row, result in zip(rows, results, strict=True):
-            by_sample[row].append(result)
-    return [result for results in by_sample for result in results]
-
-
-def _distribute(jobs: list[tuple[Plan, list[Sample], list[int]]], executor: Executor) -> list[list[Estimate]]:
-    """Run the jobs on workers. One that is lost gives `failed` results, and the others are kept."""
-    from concurrent.futures import BrokenExecutor, Future
-
-    futures: list[Future[list[Estimate]]] = []
+    # A lone sample leaves the workers and the progress bar to its methods, whose bootstraps can use them.
+    alone = len(samples) == 1
     try:
-        for job in jobs:
-            try:
-                futures.append(executor.submit(run, *job))
-            except BrokenExecutor as error:
-                futures.append(Future())
-                futures[-1].set_exception(error)
-        return [
-            future.result() if (lost := future.exception()) is None else _failures(*job, lost)
-            for job, future in zip(jobs, futures, strict=True)
-        ]
-    finally:
-        for future in futures:
-            future.cancel()
+        with nullcontext(lambda steps: None) if alone else progress(total, "Estimating") as advance:
+
+            def keep(places: Sequence[int], results: Sequence[Estimate]) -> None:
+                done.update(zip(places, results, strict=True))
+                advance(len(results))
+
+            if executor is None or alone:
+                run_here(tasks, keep, executor)
+            else:
+                run_on_workers(tasks, keep, executor)
+    except KeyboardInterrupt:
+        raise Interrupted((done[place] for place in sorted(done)), total) from None
+    return Estimates(done[place] for place in range(total))
 
 
-def _failures(plan: Plan, samples: list[Sample], seeds: list[int], error: BaseException) -> list[Estimate]:
-    warning = Caveat("worker-error", f"The worker gave no result: {describe(error)}")
-    fit, record = Fit(None, status=Status.FAILED, warnings=(warning,)), Recorder(plan)
-    return [record(sample, seed, fit, Interval(), {}) for sample, seed in zip(samples, seeds, strict=True)]
+def _tasks(plans: Mapping[DataKind, list[Plan]], samples: list[Sample], root: int) -> list[Task]:
+    """The work in the order of its results, so that an interrupted run leaves whole samples."""
+    work: dict[DataKind, list[tuple[int, Sample, int]]] = {kind: [] for kind in plans}
+    place = 0
+    for position, sample in enumerate(samples):
+        work[sample.kind].append((place, sample, _spawn(root, position)))
+        place += len(plans[sample.kind])
+    tasks = [
+        task
+        for kind in plans
+        for offset, plan in enumerate(plans[kind])
+        for task in cut(plan, [(first + offset, sample, seed) for first, sample, seed in work[kind]])
+    ]
+    return sorted(tasks, key=lambda task: task.places[0])
+
+
+def _samples(given: Any, samples_in: Literal["columns", "rows"] | None) -> list[Sample]:
+    from . import _tables
+
+    if not _tables.is_table(given):
+        items = as_list(given)
+        if not items or not isinstance(items[0], list | tuple | np.ndarray):
+            if samples_in is not None:
+                raise UsageError("samples_in describes a table of counts, and this is not one.")
+            return [_checked(item) for item in items]
+        if any(isinstance(item, Sample) for item in items[0]):
+            raise UsageError("Expected one list of samples, not a list of lists. Join them first.")
+        if samples_in is None:
+            raise UsageError('For lists of counts, pass samples_in="rows" if each is a sample, or else "columns".')
+        return Sample.from_table(items, samples_in=samples_in)
+    samples, _ = _tables.read_table(given, samples_in=samples_in)
+    if samples_in is None and _tables.was_guessed(given, samples):
+        warnings.warn(
+            f'The {len(samples):,} columns were taken as the samples. Pass samples_in="columns" to confirm that, or '
+            'samples_in="rows" if the samples are the rows.',
+            stacklevel=3,
+        )
+    return samples
 
 
 def _checked(sample: object) -> Sample:
@@ -134,6 +160,8 @@ def _checked(sample: object) -> Sample:
         return sample
     if isinstance(sample, list) and sample and isinstance(sample[0], Sample):
         raise UsageError("Expected one Sample, not a list of them. Pick one, or pass the list to estimate_many.")
+    if getattr(sample, "ndim", 1) == 2 or hasattr(sample, "matrix_data"):
+        raise UsageError("Expected one Sample, not a table of them. Pass the table to estimate_many.")
     maker = "from_frequencies" if isinstance(sample, Mapping) else "from_counts"
     raise UsageError(f"Expected a Sample, not {type(sample).__name__}. Use unseen.read or unseen.Sample.{maker}.")
 

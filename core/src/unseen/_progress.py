@@ -3,7 +3,6 @@
 import os
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -21,20 +20,33 @@ def progress(total: int, label: str) -> Iterator[Callable[[int], None]]:
     if not _wanted() or not _one_bar.acquire(blocking=False):
         yield lambda steps: None
         return
-    start, done = time.monotonic(), 0
+    done = 0
     show: Callable[[int], None] | None = None
+    lock = threading.Lock()
 
-    def advance(steps: int) -> None:
-        nonlocal done, show
-        done += steps
-        if show is None and done < total and time.monotonic() - start > _PATIENCE:
-            show = stack.enter_context(_bar(total, label))
-        if show is not None:
+    def appear() -> None:
+        nonlocal show
+        with lock:
+            show = bar.enter_context(_bar(total, label))
             show(done)
 
-    with ExitStack() as stack:
-        stack.callback(_one_bar.release)
-        yield advance
+    def advance(steps: int) -> None:
+        nonlocal done
+        with lock:
+            done += steps
+            if show is not None:
+                show(done)
+
+    # A timer shows the bar even while the first step is still running.
+    timer = threading.Timer(_PATIENCE, appear)
+    with ExitStack() as bar:
+        bar.callback(_one_bar.release)
+        timer.start()
+        try:
+            yield advance
+        finally:
+            timer.cancel()
+            timer.join()
 
 
 def _wanted() -> bool:

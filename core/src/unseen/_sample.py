@@ -118,6 +118,8 @@ class Sample:
     ) -> list[Self]:
         """One sample for each column, or each row, of a table of counts. A sparse table is never made dense.
 
+        Every cell must be a count. `unseen.read` also takes a frame with columns of labels, totals or a long layout.
+
         Args:
             table: A numpy array, a scipy sparse matrix, a pandas frame, a `biom.Table` or a list of rows.
             samples_in: Which way the samples run.
@@ -127,10 +129,11 @@ class Sample:
         >>> [sample.observed for sample in Sample.from_table([[1, 0], [2, 5], [1, 1]])]
         [3, 2]
         """
-        from ._tables import tally_table
+        from ._tables import matrix
+        from ._tally import tallies
 
         samples = []
-        for name, frequencies, observed, individuals in tally_table(table, samples_in, names):
+        for name, frequencies, observed, individuals in tallies(matrix(table, samples_in, names)):
             if occasions is None:
                 samples.append(cls(frequencies, name, observed, individuals, 0, None, None))
                 continue

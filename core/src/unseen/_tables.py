@@ -1,48 +1,113 @@
-"""The frequency tables of all the samples in a matrix of counts, found in a few passes over its cells.
+"""Tables in memory: numpy arrays, scipy sparse matrices, data frames and `biom.Table`.
 
 pandas, scipy and biom are never imported here: their tables are known by their members.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any, NoReturn
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._counts import LARGEST, advice_on_fractions, objection, shown
 from ._errors import DataError, UsageError, unknown
+from ._reading import _headings
+from ._sample import Sample
+from ._tally import Matrix
 
-Integers = NDArray[np.int64]
-# A sample's name, its {j: f_j}, its classes and its individuals.
-Tally = tuple[str, dict[int, int], int, int]
-
-_CELLS = 2**18  # Cells tallied at once: few enough to stay in the processor's cache.
-
-
-@dataclass(frozen=True)
-class _Matrix:
-    """Counts with one row a sample, as an array or a CSR matrix."""
-
-    cells: Any
-    samples: Sequence[str]
-    classes: Sequence[Any] | None
+Axis = Literal["columns", "rows"]
 
 
-def tally_table(table: Any, samples_in: str, names: Iterable[Any] | None) -> Iterator[Tally]:
-    matrix = _matrix(table, samples_in, names)
-    size = max(1, _CELLS * len(matrix.samples) // max(matrix.cells.size, 1))
-    for start in range(0, len(matrix.samples), size):
-        block = matrix.cells[start : start + size]
-        rows, values = _entries(block)
-        counts = _as_counts(values)
-        if counts is None:
-            _refuse(matrix, start)
-        yield from _tallies(matrix.samples[start : start + size], rows, counts)
+def is_table(value: object) -> bool:
+    if isinstance(value, np.ndarray) and value.dtype.kind == "O" and value.size:
+        return not isinstance(value.flat[0], Sample)
+    if _is_series(value):
+        return not any(isinstance(item, Sample) for item in value[:1])  # type: ignore[index]
+    return any(hasattr(value, member) for member in ("__array__", "tocsr", "matrix_data"))
 
 
-def _matrix(table: Any, samples_in: str, names: Iterable[Any] | None) -> _Matrix:
+def read_table(
+    table: Any, *, samples_in: Axis | None = None, occasions: int | None = None
+) -> tuple[list[Sample], list[str]]:
+    """The samples of a table, and notes on how it was read."""
+    if (text := as_text(table)) is not None:
+        from ._reading import read
+
+        found = read(text, samples_in=samples_in, occasions=occasions)
+        return found, found.notes
+    if getattr(table, "ndim", 2) == 1:
+        sample = Sample.from_counts(table, occasions=occasions, name=getattr(table, "name", None))
+        return [sample], ["Read as one list of counts."]
+    axis = samples_in or evident_axis(table) or "columns"
+    samples = Sample.from_table(table, samples_in=axis, occasions=occasions)
+    note = f"Read as a table of classes by samples, with {len(samples)} samples in {axis}."
+    if samples_in is None and evident_axis(table) is None:
+        note += ' If they are the rows, pass samples_in="rows".'
+    return samples, [note]
+
+
+def evident_axis(table: Any) -> Axis | None:
+    """Which way the samples run, if the table shows it."""
+    if hasattr(table, "matrix_data"):
+        return "columns"
+    if not _is_frame(table):
+        return None
+    down, across = (str(labels.name or "") for labels in (table.index, table.columns))
+    if _headings.names_samples(down) != _headings.names_samples(across):
+        return "rows" if _headings.names_samples(down) else "columns"
+    if _headings.names_labels(down) != _headings.names_labels(across):
+        return "columns" if _headings.names_labels(down) else "rows"
+    if len(table.columns) and all(_headings.is_sequence(str(label)) for label in table.columns):
+        return "rows"
+    return None
+
+
+def was_guessed(table: Any, samples: Sequence[Sample]) -> bool:
+    """Whether these samples are the table's columns only because nothing showed otherwise."""
+    if getattr(table, "ndim", 2) == 1 or evident_axis(table):
+        return False
+    if not _is_frame(table):
+        return True
+    headings = [str(heading) for heading in table.columns]
+    return not any(map(_headings.names_labels, headings)) and {sample.name for sample in samples} <= set(headings)
+
+
+def as_text(table: Any) -> io.StringIO | None:
+    """A frame that is more than a block of counts, as the file that it would be saved as. Otherwise None.
+
+    Columns of labels, totals, long tables and frequency tables are then understood just as they are in a file.
+    """
+    if not _is_frame(table) or table.empty:
+        return None
+    table = _without_margins(table)
+    headings = [str(heading) for heading in table.columns]
+    plain = (
+        all(kind.kind in "iufb" for kind in set(table.dtypes))
+        and not any(map(_headings.names_labels, headings))
+        and not any(map(_headings.is_total, [*headings, *map(str, [*table.index[:1], *table.index[-1:]])]))
+        and headings[0] != "Unnamed: 0"
+        and not (len(headings) > 1 and _headings.names_times(headings[0]))
+        and not _headings.names_times(str(table.index.name or ""))
+        and not (len(headings) == 1 and table.index.nlevels > 1)
+    )
+    if plain:
+        return None
+    if headings[0] == "Unnamed: 0":  # What pandas calls a column of labels that had no heading.
+        table = table.rename(columns={"Unnamed: 0": "id"})
+    labelled = any(table.index.names) or table.index.dtype.kind not in "iu"
+    text = io.StringIO(table.to_csv(index=labelled, na_rep="NA", lineterminator="\n"))
+    text.name = "the frame"
+    return text
+
+
+def _without_margins(frame: Any) -> Any:
+    """pandas calls the totals of `crosstab` and `pivot_table` "All"."""
+    if str(frame.index[-1]) == str(frame.columns[-1]) == "All":
+        return frame.rename(index={"All": "Total"}, columns={"All": "Total"})
+    return frame
+
+
+def matrix(table: Any, samples_in: str, names: Iterable[Any] | None = None) -> Matrix:
+    """The table with one row a sample. The cells are not yet checked."""
     if samples_in not in ("columns", "rows"):
         raise UsageError(unknown("axis", samples_in, ("columns", "rows")))
     cells, classes, samples = _unwrap(table)
@@ -62,17 +127,19 @@ def _matrix(table: Any, samples_in: str, names: Iterable[Any] | None) -> _Matrix
         samples = [names] if isinstance(names, str) else list(names)
         if len(samples) != cells.shape[0]:
             raise UsageError(f"There are {len(samples)} names for the {cells.shape[0]} samples in the {samples_in}.")
-    return _Matrix(
-        cells, [str(name) for name in (range(1, cells.shape[0] + 1) if samples is None else samples)], classes
-    )
+    if samples is None:
+        samples = range(1, cells.shape[0] + 1)
+    return Matrix(cells, [str(name) for name in samples], classes)
 
 
 def _unwrap(table: Any) -> tuple[Any, Sequence[Any] | None, Sequence[Any] | None]:
     """The cells, and any labels of the rows and of the columns."""
     if hasattr(table, "matrix_data"):
         return table.matrix_data, table.ids("observation"), table.ids("sample")
-    if hasattr(table, "iloc") and hasattr(table, "columns"):
-        return _frame_cells(table), table.index, table.columns
+    if _is_frame(table):
+        kinds = set(table.dtypes)
+        sparse = kinds and all(getattr(kind, "fill_value", None) == 0 for kind in kinds)
+        return table.sparse.to_coo() if sparse else _dense(table), table.index, table.columns
     if hasattr(table, "tocsr") or np.ma.isMaskedArray(table):
         return table, None, None
     if hasattr(table, "__array__"):
@@ -85,74 +152,16 @@ def _unwrap(table: Any) -> tuple[Any, Sequence[Any] | None, Sequence[Any] | None
     return cells, None, None
 
 
-def _frame_cells(frame: Any) -> Any:
-    kinds = set(frame.dtypes)
-    if kinds and all(getattr(kind, "fill_value", None) == 0 for kind in kinds):
-        return frame.sparse.to_coo()
+def _dense(frame: Any) -> Any:
+    """Columns that can hold pandas' NA would come out as Python objects, which are slow."""
+    if all(kind.kind == "i" for kind in set(frame.dtypes)) and not frame.isna().to_numpy().any():
+        return frame.to_numpy(np.int64)
     return frame.to_numpy()
 
 
-def _entries(block: Any) -> tuple[Integers, Any]:
-    """The row and the value of each cell that is not plainly zero."""
-    if hasattr(block, "indptr"):
-        return np.repeat(np.arange(block.shape[0]), np.diff(block.indptr)), block.data
-    if np.ma.is_masked(block):
-        block = np.where(block.mask, None, block.data)
-    cells = np.asarray(block).ravel()
-    filled = np.flatnonzero(cells != 0) if cells.dtype.kind in "iuf" else np.arange(cells.size)
-    return filled // max(block.shape[1], 1), cells[filled]
+def _is_frame(table: object) -> bool:
+    return hasattr(type(table), "iloc") and hasattr(table, "columns")
 
 
-def _as_counts(values: Any) -> Integers | None:
-    """The values as integers, or None if any is not a count."""
-    if not values.size:
-        return np.zeros(0, np.int64)
-    if values.dtype.kind not in "iuf":
-        items = values.tolist()
-        plain = set(map(type, items)) == {int} and min(items) >= 0 and max(items) <= LARGEST
-        valid = values.dtype.kind == "O" and (plain or not any(map(objection, items)))
-        return np.fromiter(map(int, items), np.int64, len(items)) if valid else None
-    if not 0 <= values.min().item() <= values.max().item() <= LARGEST:
-        return None
-    counts: Integers = values.astype(np.int64, copy=False)
-    return None if values.dtype.kind == "f" and (counts != values).any() else counts
-
-
-def _tallies(names: Sequence[str], rows: Integers, counts: Integers) -> Iterator[Tally]:
-    """One sort of (row, count) pairs, each packed into an integer, gives every row's frequencies in order."""
-    span, distinct = int(counts.max(initial=0)) + 1, None
-    if span * len(names) > LARGEST:  # Their ranks stand in for counts too large to pack.
-        distinct, counts = np.unique(counts, return_inverse=True)
-        span = len(distinct)
-    keys = rows * span + counts
-    pairs, f = np.unique(keys.astype(np.int32) if span * len(names) < 2**31 else keys, return_counts=True)
-    row, j = np.divmod(pairs.astype(np.int64), span)
-    if distinct is not None:
-        j = distinct[j]
-    row, j, f = row[j > 0], j[j > 0], f[j > 0]
-
-    edges = np.searchsorted(row, np.arange(len(names) + 1))
-    exact = np.int64 if int(j.max(initial=0)) * len(counts) <= LARGEST else object
-    observed, individuals = (
-        np.diff(np.append(0, terms).cumsum()[edges]).tolist() for terms in (f, j.astype(exact) * f)
-    )
-    entries = zip(j.tolist(), f.tolist(), strict=True)
-    tables = (dict(islice(entries, length)) for length in np.diff(edges).tolist())
-    return zip(names, tables, observed, individuals, strict=True)
-
-
-def _refuse(matrix: _Matrix, start: int) -> NoReturn:
-    """Name the first cell, from this sample on, that is not a count."""
-    for row in range(start, len(matrix.samples)):
-        line = matrix.cells[row : row + 1]
-        if _as_counts(_entries(line)[1]) is not None:
-            continue
-        values = list(line.toarray()[0] if hasattr(line, "indptr") else line.ravel())
-        for column, value in enumerate(values):
-            if problem := objection(value):
-                label = column + 1 if matrix.classes is None else repr(str(matrix.classes[column]))
-                message = f"Sample {matrix.samples[row]!r}, class {label}: the count ({shown(value)}) {problem}."
-                if "whole" in problem:
-                    message += " " + advice_on_fractions(values)
-                raise DataError(message)
-    raise DataError(f"A table of counts cannot hold values of the type {matrix.cells.dtype}.")
+def _is_series(table: object) -> bool:
+    return hasattr(type(table), "iloc") and not hasattr(table, "columns")

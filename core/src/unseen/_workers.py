@@ -7,7 +7,7 @@ import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
 from numbers import Integral
 from typing import Any, TypeVar
@@ -20,6 +20,7 @@ _THREAD_LIMITS = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
     *("BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"),
 )
+_CANNOT_START = 'Worker processes cannot start. A script must keep its work under `if __name__ == "__main__":`.'
 _starting = threading.Lock()
 
 
@@ -42,7 +43,7 @@ class Workers(Executor):
         # Each thread hands tasks to a process of its own, so a death is laid at the door of one task.
         self._threads = ThreadPoolExecutor(jobs or cores(), "unseen-worker")
         self._processes: dict[int, _Process] = {}
-        self._abandoned = False
+        self._broken: str | None = None
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         return self._threads.submit(self._call, (fn, args, kwargs))
@@ -62,7 +63,7 @@ class Workers(Executor):
     def _abandon(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
         with _starting:
-            self._abandoned = True
+            self._broken = "The workers were stopped."
             for process in list(self._processes.values()):
                 process.kill()
 
@@ -77,19 +78,23 @@ class Workers(Executor):
         for _ in range(2):
             if thread not in self._processes:
                 with _starting:
-                    if self._abandoned:
-                        raise WorkerDiedError("The workers were stopped.")
+                    if self._broken:
+                        raise BrokenExecutor(self._broken)
                     self._processes[thread] = _Process()
             try:
                 answer = self._processes[thread].ask(message)
             except (EOFError, OSError):
                 with _starting:
-                    ending = self._processes.pop(thread).close()
+                    dead = self._processes.pop(thread)
+                    ending = dead.close()
             else:
                 result, error = pickle.loads(answer)
                 if error is not None:
                     raise error
                 return result
+        if not dead.started:
+            self._broken = self._broken or _CANNOT_START
+            raise BrokenExecutor(self._broken)
         raise WorkerDiedError(f"Two processes in turn died at this task, the second {ending}.")
 
 
@@ -107,8 +112,12 @@ class _Process:
         self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
         with theirs, _inheritance():
             self._process.start()
+        self.started = False
 
     def ask(self, message: bytes) -> bytes:
+        if not self.started:
+            self._pipe.recv_bytes()
+            self.started = True
         self._pipe.send_bytes(message)
         return self._pipe.recv_bytes()
 
@@ -149,6 +158,7 @@ def _serve(pipe: Any) -> None:
     """A worker's life: answer tasks until the parent closes the pipe, or dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, OSError):
+        pipe.send_bytes(b"started")
         while True:
             pipe.send_bytes(_answer(pipe.recv_bytes()))
 

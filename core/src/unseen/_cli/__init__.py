@@ -10,7 +10,7 @@ import click
 from .. import __version__
 from .._errors import UnseenError, describe, unknown
 from .._registry import hooks_of
-from ._terminal import installed_registry, tell
+from ._terminal import INTERRUPTED, installed_registry, tell
 
 _BUILT_IN = ("estimate", "list", "check")
 
@@ -38,6 +38,9 @@ class _Commands(click.Group):
         except UnseenError as error:
             tell(f"Error: {error}")
             ctx.exit(2)
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            ctx.exit(INTERRUPTED)
 
 
 def _plugin_commands(ctx: click.Context) -> dict[str, click.Command]:

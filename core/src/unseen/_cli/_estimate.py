@@ -1,8 +1,13 @@
 """`unseen estimate`."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import click
 
 from .._estimate import estimate_many
+from .._estimates import Interrupted
 from .._examples import catalogue
 from .._fit import Status
 from .._guard import PLUGIN_ERROR
@@ -10,8 +15,16 @@ from .._plan import Request, SESpec
 from . import _terminal
 from ._formats import as_csv, as_json
 from ._input import Inputs, input_options
+from ._interrupt import for_partial_results, termination_interrupts
 from ._output import Output, output_options
-from ._summary import as_table
+from ._summary import as_table, digest
+from ._workers import worker_options
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from .._results import Estimate
+    from .._sample import Sample
 
 
 @click.command("estimate", short_help="Estimate how many classes the population holds.")
@@ -29,9 +42,11 @@ from ._summary import as_table
 @click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="For methods that draw at random.")
 @output_options
 @input_options
+@worker_options
 def command(
     inputs: Inputs,
     output: Output,
+    executor: Executor | None,
     methods: tuple[str, ...],
     se: str | None,
     gof: tuple[str, ...],
@@ -47,6 +62,7 @@ def command(
     unseen estimate --example butterfly
     unseen estimate counts.csv -m all
     unseen estimate table.tsv -m chao1 -m ace:cutoff=12 -o results.csv
+    unseen estimate table.tsv --jobs 4 -o results.csv
     """
     registry = _terminal.installed_registry()
     interval: SESpec = False if se == "none" else se
@@ -55,14 +71,39 @@ def command(
         if method != "all":
             request.plan(method, "abundance", {})  # A mistyped name should not wait for a large file.
     samples = inputs.read()
-    results = estimate_many(samples, methods or None, se=interval, gof=gof, level=level, rng=seed, registry=registry)
+    try:
+        with termination_interrupts():
+            results = estimate_many(
+                samples,
+                methods or None,
+                se=interval,
+                gof=gof,
+                level=level,
+                rng=seed,
+                executor=executor,
+                registry=registry,
+            )
+    except Interrupted as stop:
+        where = ""
+        if stop.results:
+            output = for_partial_results(output)
+            _write(samples, stop.results, inputs, output)
+            where = f", and are in {output.path}" if output.path else ""
+        _terminal.tell(f"Interrupted: {len(stop.results):,} of {stop.total:,} results were finished{where}.")
+        raise click.exceptions.Exit(_terminal.INTERRUPTED) from None
+    _write(samples, results, inputs, output)
+    if any(r.status == Status.FAILED or any(w.code == PLUGIN_ERROR for w in r.warnings) for r in results):
+        raise click.exceptions.Exit(1)
 
+
+def _write(samples: list[Sample], results: list[Estimate], inputs: Inputs, output: Output) -> None:
+    registry = _terminal.installed_registry()
     if output.style == "table":
         known = catalogue() if inputs.examples else {}
         sources = [f"{name}: {known[name]['description']}. {known[name]['citation']}." for name in inputs.examples]
         output.write(as_table(samples, results, registry, sources, output._width))
-    else:
-        output.write(as_json(results) if output.style == "json" else as_csv(results))
-
-    if any(r.status == Status.FAILED or any(w.code == PLUGIN_ERROR for w in r.warnings) for r in results):
-        raise click.exceptions.Exit(1)
+        return
+    output.write(as_json(results) if output.style == "json" else as_csv(results))
+    if len(samples) > 1:
+        for line in digest(results, registry):
+            _terminal.tell(line)

@@ -6,13 +6,8 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .. import _specs
+from .._estimates import COLUMNS, Estimates
 from .._results import Estimate
-
-_COLUMNS = (
-    *("sample", "method", "status", "observed", "estimate", "se", "lower", "upper", "level", "target", "formula"),
-    *("options", "se_method", "seed", "warning_codes", "warnings"),
-)
 
 
 def as_json(results: Sequence[Estimate]) -> str:
@@ -20,18 +15,8 @@ def as_json(results: Sequence[Estimate]) -> str:
 
 
 def as_csv(results: Sequence[Estimate]) -> str:
-    tests = dict.fromkeys(name for result in results for name in result.gof)
-    facts = [(test, fact) for test in tests for fact in ("statistic", "df", "p_value")]
-    rows: list[Sequence[Any]] = [[*_COLUMNS, *(f"{test}_{fact}" for test, fact in facts)]]
-    for result in results:
-        cells = vars(result) | {
-            "options": _specs.join("", result.options).lstrip(":"),
-            "se_method": result.se_method and _specs.join(result.se_method, result.se_options),
-            "warning_codes": " ".join(warning.code for warning in result.warnings),
-            "warnings": " ".join(warning.message for warning in result.warnings),
-        }
-        rows.append([*(cells[key] for key in _COLUMNS), *(getattr(result.gof[test], fact) for test, fact in facts)])
-    return csv_text(rows)
+    rows = Estimates(results).to_rows()
+    return csv_text([rows[0] if rows else COLUMNS, *(row.values() for row in rows)])
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:

@@ -1,34 +1,40 @@
 """Estimates for people: the answer in a sentence, a table, and the warnings in plain words."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from .. import _specs
-from .._errors import listed
 from .._fit import Status
 from .._registry import Registry
 from .._results import Estimate
 from .._sample import Sample
 from ._terminal import paragraph, table
-
-_MOST_NAMES = 5
+from ._warnings import summarise
 
 
 def as_table(
     samples: Sequence[Sample], results: Sequence[Estimate], registry: Registry, sources: list[str], width: int | None
 ) -> str:
-    labels = [_label(result, registry) for result in results]
+    labels = _labels(results, registry)
     lines = []
     if len(samples) == 1:
         lines += [*paragraph(_opening(samples[0], results), width), ""]
     lines += _table(results, labels, width, name_samples=len(samples) > 1)
     if any(result.target == "lower-bound" and result.estimate is not None for result in results):
         lines += ["", *paragraph("* Estimates a lower bound: the true number may be higher.", width)]
-    if warnings := _warnings(results, labels):
+    if warnings := summarise(results, labels):
         lines += ["", "Warnings", *(line for warning in warnings for line in paragraph(warning, width, "- "))]
     if sources:
         lines += ["", "Data", *(line for source in sources for line in paragraph(source, width, "- "))]
     return "\n".join(lines) + "\n"
+
+
+def digest(results: Sequence[Estimate], registry: Registry) -> list[str]:
+    """What someone who sends many rows to a file should still see: how they fared, and each warning once."""
+    statuses = Counter(result.status for result in results)
+    tally = ", ".join(f"{statuses[status]:,} {status}" for status in Status if statuses[status])
+    warnings = summarise(results, _labels(results, registry))
+    return [f"{len(results):,} results: {tally}.", *(f"Warning: {warning}" for warning in warnings)]
 
 
 def _opening(sample: Sample, results: Sequence[Estimate]) -> str:
@@ -69,10 +75,14 @@ def _table(results: Sequence[Estimate], labels: list[str], width: int | None, *,
     return table(list(columns), list(zip(*columns.values(), strict=True)), width, right={"observed", "SE"})
 
 
-def _label(result: Estimate, registry: Registry) -> str:
-    """The method's name, with the options that differ from its defaults."""
-    defaults = registry.estimators[result.method].Options().model_dump(mode="json")
-    return _specs.join(result.method, {key: value for key, value in result.options.items() if value != defaults[key]})
+def _labels(results: Sequence[Estimate], registry: Registry) -> list[str]:
+    """Each method's name, with the options that differ from its defaults."""
+    names = {result.method for result in results}
+    defaults = {name: registry.estimators[name].Options().model_dump(mode="json") for name in names}
+    return [
+        _specs.join(r.method, {key: value for key, value in r.options.items() if value != defaults[r.method][key]})
+        for r in results
+    ]
 
 
 def _limits(result: Estimate) -> str:
@@ -105,37 +115,3 @@ def _whole(value: float) -> str:
 
 def _classes(count: int) -> str:
     return f"{_whole(count)} class{'es' * (count != 1)}"
-
-
-def _warnings(results: Sequence[Estimate], labels: list[str]) -> list[str]:
-    """Each distinct message once, with the samples and methods that it concerns unless that is all of them."""
-    concerned: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    methods_of: dict[str, set[str]] = defaultdict(set)
-    for result, label in zip(results, labels, strict=True):
-        methods_of[result.sample or ""].add(label)
-        messages = [warning.message for warning in result.warnings]
-        messages += [f"{test}: {found.reason}" for test, found in result.gof.items() if found.reason]
-        for message in messages:
-            concerned[message].append((result.sample or "", label))
-
-    found = []
-    for message, pairs in concerned.items():
-        by_sample: dict[str, list[str]] = defaultdict(list)
-        for sample, label in dict.fromkeys(pairs):
-            by_sample[sample].append(label)
-        groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
-        for sample, methods in by_sample.items():
-            groups[() if set(methods) == methods_of[sample] else tuple(methods)].append(sample)
-        for group, samples in groups.items():
-            where = [listed(group)] if group else []
-            if len(methods_of) > 1:
-                where.append("all samples" if len(samples) == len(methods_of) else _some(samples))
-            found.append((bool(group), f"{' on '.join(where)}: {message}" if where else message))
-    # What concerns every method concerns the data, and comes first.
-    return [text for _, text in sorted(found, key=lambda item: item[0])]
-
-
-def _some(names: list[str]) -> str:
-    if len(names) > _MOST_NAMES + 1:
-        return f"{', '.join(names[:_MOST_NAMES])} and {len(names) - _MOST_NAMES} more samples"
-    return listed(names)

@@ -11,6 +11,7 @@ from rich.cells import cell_len
 
 from .._registry import Registry, shared_registry
 
+INTERRUPTED = 130  # What a shell reports for a program that Ctrl-C ended.
 _GAP = "  "
 _wrap = partial(textwrap.wrap, break_on_hyphens=False)
 

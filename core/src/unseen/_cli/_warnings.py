@@ -1,0 +1,82 @@
+"""The warnings of many results, each kind said once."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from .._diagnostics import CODES
+from .._errors import listed
+from .._results import Estimate
+
+_MOST_NAMES = 5
+_MOST_GROUPS = 3
+
+
+@dataclass
+class _Kind:
+    """A warning whose wording may differ in its numbers, and the methods that gave it for each sample."""
+
+    message: str
+    first: str
+    varies: bool = False
+    methods: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+
+
+def summarise(results: Sequence[Estimate], labels: Sequence[str]) -> list[str]:
+    """Each kind of warning once, with the samples and methods that it concerns unless that is all of them."""
+    methods_of: dict[str, set[str]] = defaultdict(set)
+    for result, label in zip(results, labels, strict=True):
+        methods_of[result.sample or ""].add(label)
+    many = len(methods_of) > 1
+
+    kinds: dict[tuple[str, str], _Kind] = {}
+    for result, label in zip(results, labels, strict=True):
+        sample = result.sample or ""
+        for code, message in _messages(result):
+            key = code, message if not many else "" if code in CODES else _without_numbers(message)
+            kind = kinds.get(key) or kinds.setdefault(key, _Kind(message, sample))
+            kind.varies |= message != kind.message
+            kind.methods[sample][label] = None
+
+    found = []
+    for kind in kinds.values():
+        groups = _groups(kind, methods_of)
+        places = [_where(methods, samples, len(methods_of)) for methods, samples in groups.items()]
+        where = "; ".join(places) + (f". For example, {kind.first}" if kind.varies else "")
+        found.append((() not in groups, f"{where}: {kind.message}" if where else kind.message))
+    # What concerns every method concerns the data, and comes first.
+    return [text for _, text in sorted(found, key=lambda item: item[0])]
+
+
+def _messages(result: Estimate) -> Iterator[tuple[str, str]]:
+    yield from ((warning.code, warning.message) for warning in result.warnings)
+    yield from ((test, f"{test}: {found.reason}") for test, found in result.gof.items() if found.reason)
+
+
+@lru_cache(1024)
+def _without_numbers(message: str) -> str:
+    """The digits of a name such as `chao1` stay."""
+    return re.sub(r"(?<![\w.])[-−]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?", "#", message)
+
+
+def _groups(kind: _Kind, methods_of: dict[str, set[str]]) -> dict[tuple[str, ...], list[str]]:
+    """The samples of each set of methods, where no methods stands for all. Too many sets are merged into one."""
+    groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for sample, methods in kind.methods.items():
+        groups[() if methods.keys() == methods_of[sample] else tuple(methods)].append(sample)
+    if len(groups) <= _MOST_GROUPS:
+        return groups
+    every = dict.fromkeys(method for methods in kind.methods.values() for method in methods)
+    return {(f"one or more of {listed(every)}",): list(kind.methods)}
+
+
+def _where(methods: tuple[str, ...], samples: list[str], total: int) -> str:
+    names = listed(samples[: _MOST_NAMES + 1])
+    if len(samples) == total:
+        names = "all samples"
+    elif len(samples) > _MOST_NAMES + 1:
+        names = f"{', '.join(samples[:_MOST_NAMES])} and {len(samples) - _MOST_NAMES:,} more samples"
+    parts = [listed(methods)] if methods else []
+    return " on ".join([*parts, names] if total > 1 else parts)
