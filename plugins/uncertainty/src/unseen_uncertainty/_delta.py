@@ -1,13 +1,14 @@
 """The delta method, for any estimator that is smooth in the frequencies."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from unseen import Batch, Caveat, Context, Fitted, Interval, SEMethod
+from unseen import Batch, BatchFit, Caveat, Context, Estimator, Fitted, Interval, SEMethod
 
-from ._gradient import Surface
+from ._gradient import Floats, Refit, Surface
 
 _NOT_SMOOTH = Caveat(
     "not-smooth",
@@ -36,17 +37,29 @@ class Delta(SEMethod):
             return None
         return self._intervals(fits, level)
 
+    def variance_batch(self, batch: Batch, fit: BatchFit, refit: Refit, options: Any) -> Floats:
+        return _variances(Surface(batch, fit, refit, hopeful=True))
+
     def _intervals(self, fits: Sequence[Fitted], level: float) -> list[Interval]:
-        surface = Surface(fits)
-        slopes, f, added = surface.slopes(), surface.f, surface.added
-        # With N = K + U and u = ∂U/∂f, the double sum is U + Σ u²f − (Σ u·f − U)²/N. That form does not
-        # subtract two numbers of the size of K, which may be a billion times the variance.
-        totals = np.array([fitted.observed + fitted.unseen for fitted in fits])
-        with np.errstate(all="ignore"):
-            variances = added + surface.by_sample(slopes**2 * f) - (surface.by_sample(slopes * f) - added) ** 2 / totals
+        estimator = fits[0].estimator
+        batch = Batch.from_samples([fitted.sample for fitted in fits], cutoff=estimator.largest_count(fits[0].options))
+        fit = BatchFit(
+            np.array([fitted.unseen for fitted in fits]),
+            observed=batch.observed + [fitted.observed - fitted.sample.observed for fitted in fits],
+        )
+        batched = type(estimator).fit_batch is not Estimator.fit_batch
+        variances = _variances(Surface(batch, fit, fits[0].refit_batch, hopeful=batched))
         return [
             Interval(warnings=[_NOT_SMOOTH])
-            if np.isnan(variance) and fitted.unseen
+            if math.isnan(variance) and fitted.unseen
             else Interval.from_variance(variance, observed=fitted.observed, unseen=fitted.unseen, level=level)
             for fitted, variance in zip(fits, variances.tolist(), strict=True)
         ]
+
+
+def _variances(surface: Surface) -> Floats:
+    # With N = K + U and u = ∂U/∂f, the double sum is U + Σ u²f − (Σ u·f − U)²/N. That form does not
+    # subtract two numbers of the size of K, which may be a billion times the variance.
+    slopes, f, added = surface.slopes(), surface.f, surface.added
+    with np.errstate(all="ignore"):
+        return added + surface.by_sample(slopes**2 * f) - (surface.by_sample(slopes * f) - added) ** 2 / surface.totals
