@@ -65,12 +65,4 @@ class Fitted:
 
     def refit_batch(self, batch: Batch) -> BatchFit:
         """`refit` for every row, in one call if the estimator has a batched fit. Never raises."""
-        if (together := _guard.fit_batch(self.estimator, batch, self.options)) is not None:
-            return together
-        fits = [self.refit(batch.sample(row)) for row in range(len(batch))]
-        trusted = np.array([fit.observed for fit in fits], float)
-        return BatchFit(
-            np.array([fit.unseen for fit in fits], float),
-            observed=np.where(np.isnan(trusted), batch.observed, trusted),
-            variance=np.array([fit.variance for fit in fits], float),
-        )
+        return _guard.refit_batch(self.estimator, batch, self.options, self._context)

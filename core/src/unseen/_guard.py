@@ -19,7 +19,9 @@ from ._fit import ANSWERED, BatchFit, Caveat, Fit, Status
 from ._results import Goodness, Interval
 
 if TYPE_CHECKING:
-    from ._batch import Batch
+    from numpy.typing import NDArray
+
+    from ._batch import Batch, Floats
     from ._context import Context, Fitted
     from ._protocols import Estimator, GoodnessOfFit, Method, SEMethod
     from ._sample import Sample
@@ -40,6 +42,12 @@ def refusal(estimator: Estimator, sample: Sample) -> Fit | None:
     if sample.kind not in estimator.data:
         return Fit.inapplicable("wrong-data-kind", _WRONG_KIND[sample.kind])
     return None
+
+
+def shown(estimator: Estimator, batch: Batch) -> NDArray[np.bool_]:
+    """The rows that have no `refusal`."""
+    right_kind = np.where(np.isnan(batch.occasions), "abundance" in estimator.data, "incidence" in estimator.data)
+    return right_kind & (batch.observed > 0)
 
 
 def fit(estimator: Estimator, sample: Sample, options: Any, context: Context) -> Fit:
@@ -69,8 +77,7 @@ def checked_fit(estimator: Estimator, sample: Sample, call: Callable[[], Fit]) -
 
 def fit_batch(estimator: Estimator, batch: Batch, options: Any) -> BatchFit | None:
     """The batched fit, or None if the rows must be fitted one at a time, which finds the one at fault."""
-    kinds = {"abundance" if missing else "incidence" for missing in set(np.isnan(batch.occasions).tolist())}
-    if not kinds.issubset(estimator.data) or not batch.observed.all():
+    if not shown(estimator, batch).all():
         return None
     try:
         result = estimator.fit_batch(batch, options)
@@ -78,6 +85,30 @@ def fit_batch(estimator: Estimator, batch: Batch, options: Any) -> BatchFit | No
             return None
         valid = np.isfinite(result.unseen) & (result.unseen >= 0)
         return replace(result, unseen=np.where(valid, result.unseen, np.nan))
+    except _FAULTS:
+        return None
+
+
+def refit_batch(estimator: Estimator, batch: Batch, options: Any, context: Context) -> BatchFit:
+    """Every row's fit: in one call if possible, and otherwise one at a time, each with the same random numbers."""
+    if (together := fit_batch(estimator, batch, options)) is not None:
+        return together
+    fits = [fit(estimator, batch.sample(row), options, replace(context)) for row in range(len(batch))]
+    trusted = np.array([found.observed for found in fits], float)
+    return BatchFit(
+        np.array([found.unseen for found in fits], float),
+        observed=np.where(np.isnan(trusted), batch.observed, trusted),
+        variance=np.array([found.variance for found in fits], float),
+    )
+
+
+def variances(
+    method: SEMethod, batch: Batch, fits: BatchFit, refit: Callable[[Batch], BatchFit], options: Any
+) -> Floats | None:
+    """The batched variances, or None if the rows must be taken one at a time."""
+    try:
+        found = method.variance_batch(batch, fits, refit, options)
+        return None if found is None or found.shape != (len(batch),) else found.astype(float)
     except _FAULTS:
         return None
 

@@ -6,13 +6,13 @@ They are base classes, so that a later release can add an optional member withou
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
 if TYPE_CHECKING:
-    from ._batch import Batch
+    from ._batch import Batch, Floats
     from ._context import Context, Fitted
     from ._fit import BatchFit, Fit
     from ._results import Goodness, Interval, Target
@@ -89,6 +89,15 @@ class SEMethod(Method, ABC):
 
     def interval_batch(self, fits: Sequence[Fitted], options: Any, level: float) -> Sequence[Interval] | None:
         """Optional: what `interval` gives for each of many fits by one estimator with the same options."""
+        return None
+
+    def variance_batch(
+        self, batch: Batch, fit: BatchFit, refit: Callable[[Batch], BatchFit], options: Any
+    ) -> Floats | None:
+        """Optional, where `interval` is `Interval.from_variance`: the variance of every row, or NaN.
+
+        Every row of `fit` has an answer. `refit` runs the same estimator on another batch.
+        """
         return None
 
 

@@ -3,7 +3,10 @@
 import math
 from typing import Any
 
-from unseen import Context, Fitted, Interval, SEMethod
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen import Batch, BatchFit, Context, Fitted, Interval, SEMethod
 
 
 class Analytic(SEMethod):
@@ -16,3 +19,6 @@ class Analytic(SEMethod):
     def interval(self, fitted: Fitted, options: Any, context: Context) -> Interval:
         variance = math.nan if fitted.fit.variance is None else fitted.fit.variance
         return Interval.from_variance(variance, observed=fitted.observed, unseen=fitted.unseen, level=context.level)
+
+    def variance_batch(self, batch: Batch, fit: BatchFit, refit: Any, options: Any) -> NDArray[np.float64] | None:
+        return fit.variance

@@ -1,0 +1,124 @@
+"""Estimates and intervals as arrays, for work on so many samples that a result for each would be most of the cost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _guard
+from ._batch import Batch, Floats
+from ._context import Context
+from ._errors import UsageError
+from ._estimate import estimate_many
+from ._fit import BatchFit, Caveat
+from ._plan import Plan, Request, SESpec
+from ._protocols import SEMethod
+from ._registry import Registry, resolve_registry
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from ._estimate import Seed
+    from ._specs import Spec
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BatchEstimate:
+    """One method's answers for a Batch, with one entry a row. NaN stands where an Estimate has None.
+
+    Attributes:
+        upper: Infinity where the interval is one-sided.
+        reasons: By row, why there is no estimate, or what fault in a plugin lost the interval.
+    """
+
+    estimate: Floats
+    se: Floats
+    lower: Floats
+    upper: Floats
+    reasons: dict[int, Caveat]
+
+
+def estimate_batch(
+    batch: Batch,
+    method: Spec | None = None,
+    *,
+    se: SESpec = None,
+    level: float = 0.95,
+    rng: Seed = 0,
+    registry: Registry | None = None,
+) -> BatchEstimate:
+    """The numbers that `estimate_many` gives for each row of a batch, without their warnings and details.
+
+    It takes any method. Where the estimator has `fit_batch` and the SE method `variance_batch`, all is done on arrays.
+    """
+    if not isinstance(batch, Batch):
+        raise UsageError(f"Expected a Batch, not {type(batch).__name__}. Use unseen.Batch.from_samples.")
+    request = Request(resolve_registry(registry), se, (), level)
+    plan = request.plan(method, "abundance" if np.isnan(batch.occasions).all() else "incidence", {})
+
+    numbers = np.full((4, len(batch)), np.nan)
+    rows = np.flatnonzero(_guard.shown(plan.estimator, batch))
+    if len(rows) and (together := _on_arrays(plan, _subset(batch, rows))) is not None:
+        numbers[:, rows] = together
+
+    rest = np.flatnonzero(np.isnan(numbers[0])).tolist()
+    methods = None if method is None else [method]
+    results = estimate_many(map(batch.sample, rest), methods, se=se, level=level, rng=rng, registry=registry)
+    reasons = {}
+    for row, result in zip(rest, results, strict=True):
+        one_sided = result.lower is not None and result.upper is None
+        numbers[:, row] = result.estimate, result.se, result.lower, np.inf if one_sided else result.upper
+        if result.estimate is None or (result.warnings and result.warnings[-1].code == _guard.PLUGIN_ERROR):
+            reasons[row] = result.warnings[-1]
+    return BatchEstimate(estimate=numbers[0], se=numbers[1], lower=numbers[2], upper=numbers[3], reasons=reasons)
+
+
+def _on_arrays(plan: Plan, batch: Batch) -> Floats | None:
+    """The rows estimate, se, lower and upper; or None if a method has no array form."""
+    if plan.se and type(plan.se[0]).variance_batch is SEMethod.variance_batch:
+        return None
+    batch = _lumped(batch, _guard.largest_count(plan.estimator, plan.options))
+    if (fit := _guard.fit_batch(plan.estimator, batch, plan.options)) is None:
+        return None
+    observed = batch.observed if fit.observed is None else np.round(fit.observed)
+    variance = np.full(len(batch), np.nan)
+    if plan.se and len(rows := np.flatnonzero(~np.isnan(fit.unseen))):
+        context = Context(plan.level, plan.registry, None, 0, "fit")
+        refit = partial(_guard.refit_batch, plan.estimator, options=plan.options, context=context)
+        own_variance = None if fit.variance is None else fit.variance[rows]
+        answers = BatchFit(fit.unseen[rows], observed=observed[rows], variance=own_variance)
+        if (found := _guard.variances(plan.se[0], _subset(batch, rows), answers, refit, plan.se[1])) is None:
+            return None
+        variance[rows] = found
+    return np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
+
+
+def _log_normal(variance: Floats, observed: Floats, unseen: Floats, level: float) -> tuple[Floats, Floats, Floats]:
+    """`Interval.from_variance`, on arrays."""
+    variance = np.where((unseen >= 1e-9) & (variance > 0) & (variance < np.inf), variance, np.nan)
+    with np.errstate(all="ignore"):
+        spread = np.exp(-NormalDist().inv_cdf((1 - level) / 2) * np.sqrt(np.log1p(variance / unseen / unseen)))
+        return np.sqrt(variance), observed + unseen / spread, observed + unseen * spread
+
+
+def _subset(batch: Batch, rows: NDArray[np.intp]) -> Batch:
+    if len(rows) == len(batch):
+        return batch
+    facts = (batch.classes, batch.abundant, batch.lumped_above, batch.individuals, batch.occasions)
+    return Batch(batch.counts, *(fact[rows] for fact in facts))
+
+
+def _lumped(batch: Batch, cutoff: int | None) -> Batch:
+    """As `Batch.from_samples` gives with this cutoff."""
+    if cutoff is None:
+        return batch
+    rare = batch.counts <= cutoff
+    abundant = batch.abundant + batch.classes[:, ~rare].sum(axis=1)
+    lumped_above = np.where(abundant > 0, np.minimum(batch.lumped_above, cutoff), np.inf)
+    return replace(
+        batch, counts=batch.counts[rare], classes=batch.classes[:, rare], abundant=abundant, lumped_above=lumped_above
+    )
