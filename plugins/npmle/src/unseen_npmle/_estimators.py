@@ -1,0 +1,106 @@
+"""The two estimators and their options. The numerical modules load at the first fit."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+import unseen
+from unseen import Batch, BatchFit, Context, Fit, Sample
+
+DEFAULT_CUTOFF = 15
+# The work grows as the cube of the cutoff, and counts this large say nothing about the classes unseen.
+LARGEST_CUTOFF = 100
+
+
+class CutoffOptions(unseen.Options):
+    cutoff: int = Field(
+        DEFAULT_CUTOFF, ge=2, le=1_000_000_000, description="Classes seen more often are set aside, and added back."
+    )
+
+
+class Nonparametric(unseen.Estimator):
+    default_se = "bootstrap-multinomial"
+    offers = ("model",)
+    # The estimate has a kink wherever a support point comes or goes.
+    smooth = False
+
+    def largest_count(self, options: CutoffOptions) -> int:
+        return min(options.cutoff, LARGEST_CUTOFF)
+
+    def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
+        found = self.fit_batch(Batch.from_samples([sample], cutoff=self.largest_count(options)), options)
+        assert found is not None
+        assert found.row is not None
+        return found.row(0)
+
+
+class Npmle(Nonparametric):
+    """Penalized nonparametric maximum likelihood, for Poisson counts with any distribution of abundances.
+
+    The mixing distribution P maximizes Σ f_j·ln g(j; P) − penalty(θ), where g is the zero-truncated Poisson mixture
+    and θ the odds that a class is missed. Then f0 = D·θ, for the D classes seen up to `cutoff` times.
+    """
+
+    name = "npmle"
+    citation = "Wang and Lindsay (2005), JASA 100, 942–959"
+
+    class Options(CutoffOptions):
+        penalty: Literal["adaptive", "unconditional", "linear", "none"] = Field(
+            "adaptive",
+            description="adaptive: quadratic above Chao's bound. unconditional: mimics the full likelihood. "
+            "linear: gamma times the odds of being missed. none: the conditional likelihood.",
+        )
+        gamma: float | None = Field(
+            None, ge=1e-9, le=1e9, description="The weight of the linear penalty. Larger gives a smaller estimate."
+        )
+        modified: bool = Field(
+            False, description="With penalty=none: where there is no finite maximum, fit one component fewer."
+        )
+
+        @model_validator(mode="after")
+        def _suit_the_penalty(self) -> Self:
+            if self.penalty == "linear" and self.gamma is None:
+                raise ValueError("penalty=linear needs its weight, such as gamma=1")
+            if self.penalty != "linear" and self.gamma is not None:
+                raise ValueError("gamma is the weight of the linear penalty, so it needs penalty=linear")
+            if self.modified and self.penalty != "none":
+                raise ValueError("modified applies to the conditional estimator, so it needs penalty=none")
+            return self
+
+    def fit_batch(self, batch: Batch, options: Options) -> BatchFit:
+        from ._fits import PenalizedFits
+
+        return PenalizedFits(batch, options).batch_fit()
+
+
+class NpmleFull(Nonparametric):
+    """Nonparametric maximum of the full likelihood, with the profile likelihood of the total.
+
+    N and the mixing distribution Q maximize N!/(N − D)!·p(0; Q)^(N − D)·Π p(j; Q)^f_j, where p is the Poisson mixture
+    and D classes were seen up to `cutoff` times.
+    """
+
+    name = "npmle-full"
+    citation = (
+        "Norris and Pollock (1998), Environmental and Ecological Statistics 5, 391–402; "
+        "computed as in Wang and Lindsay (2005), JASA 100, 942–959"
+    )
+
+    class Options(CutoffOptions):
+        profile: tuple[Annotated[float, Field(ge=0, le=1e18)], ...] | None = Field(
+            None,
+            max_length=1000,
+            description="The totals at which to give the profile likelihood, parted by spaces. "
+            "By default they spread around the estimate.",
+        )
+
+        @field_validator("profile", mode="before")
+        @classmethod
+        def _listed(cls, value: Any) -> Any:
+            """The command line gives text, and its commas already part the options."""
+            return str(value).split() if isinstance(value, str | int | float) else value
+
+    def fit_batch(self, batch: Batch, options: Options) -> BatchFit:
+        from ._fits import FullFits
+
+        return FullFits(batch, options).batch_fit()
