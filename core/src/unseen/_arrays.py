@@ -87,14 +87,18 @@ def _on_arrays(plan: Plan, batch: Batch) -> Floats | None:
     observed = batch.observed if fit.observed is None else np.round(fit.observed)
     variance = np.full(len(batch), np.nan)
     if plan.se and len(rows := np.flatnonzero(~np.isnan(fit.unseen))):
-        context = Context(plan.level, plan.registry, None, 0, "fit")
-        refit = partial(_guard.refit_batch, plan.estimator, options=plan.options, context=context)
+        refit = partial(_refit, plan)
         own_variance = None if fit.variance is None else fit.variance[rows]
         answers = BatchFit(fit.unseen[rows], observed=observed[rows], variance=own_variance)
         if (found := _guard.variances(plan.se[0], _subset(batch, rows), answers, refit, plan.se[1])) is None:
             return None
         variance[rows] = found
     return np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
+
+
+def _refit(plan: Plan, batch: Batch) -> BatchFit:
+    context = Context(plan.level, plan.registry, None, 0, "fit")
+    return _guard.refit_batch(plan.estimator, batch, plan.options, lambda row: replace(context))
 
 
 def _log_normal(variance: Floats, observed: Floats, unseen: Floats, level: float) -> tuple[Floats, Floats, Floats]:

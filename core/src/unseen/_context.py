@@ -41,6 +41,10 @@ class Context:
         """The only randomness that a method may use. Each stage has its own, so adding a test moves no interval."""
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=tuple(self._stream.encode())))
 
+    def __getstate__(self) -> dict[str, Any]:
+        # An executor does not pickle, and a worker that gave work to its own pool could wait for ever.
+        return {**vars(self), "executor": None}
+
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
@@ -63,6 +67,15 @@ class Fitted:
         """Fit another sample with the same estimator, options and random numbers. Never raises."""
         return _guard.fit(self.estimator, sample, self.options, replace(self._context))
 
-    def refit_batch(self, batch: Batch) -> BatchFit:
-        """`refit` for every row, in one call if the estimator has a batched fit. Never raises."""
-        return _guard.refit_batch(self.estimator, batch, self.options, self._context)
+    def refit_batch(self, batch: Batch, *, rng: int | None = None) -> BatchFit:
+        """`refit` for every row, in one call if the estimator has a batched fit. Never raises.
+
+        With the seed `rng`, each row has random numbers of its own and no executor, as a bootstrap needs.
+        """
+
+        def context(row: int) -> Context:
+            if rng is None:
+                return replace(self._context)
+            return replace(self._context, executor=None, _seed=rng, _stream=f"row {row}")
+
+        return _guard.refit_batch(self.estimator, batch, self.options, context)

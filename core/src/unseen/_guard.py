@@ -89,11 +89,11 @@ def fit_batch(estimator: Estimator, batch: Batch, options: Any) -> BatchFit | No
         return None
 
 
-def refit_batch(estimator: Estimator, batch: Batch, options: Any, context: Context) -> BatchFit:
-    """Every row's fit: in one call if possible, and otherwise one at a time, each with the same random numbers."""
+def refit_batch(estimator: Estimator, batch: Batch, options: Any, context: Callable[[int], Context]) -> BatchFit:
+    """Every row's fit: in one call if possible, and otherwise one at a time, each in the context given for its row."""
     if (together := fit_batch(estimator, batch, options)) is not None:
         return together
-    fits = [fit(estimator, batch.sample(row), options, replace(context)) for row in range(len(batch))]
+    fits = [fit(estimator, batch.sample(row), options, context(row)) for row in range(len(batch))]
     trusted = np.array([found.observed for found in fits], float)
     return BatchFit(
         np.array([found.unseen for found in fits], float),
