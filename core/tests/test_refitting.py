@@ -4,9 +4,9 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from toys import Random
 
 import unseen
+from toys import Random
 
 SAMPLE = unseen.Sample.from_counts([1, 1, 2, 5])
 

@@ -8,35 +8,42 @@
 The names below, and those of `unseen.testing` and `unseen.cli`, are the whole public interface.
 """
 
+from ._arrays import BatchEstimate, estimate_batch
 from ._batch import Batch
 from ._context import Context, Fitted
 from ._errors import DataError, PluginError, UnseenError, UsageError
 from ._estimate import estimate, estimate_many
+from ._estimates import Estimates, Interrupted
 from ._examples import example
 from ._fit import BatchFit, Caveat, Fit, FittedCurve, Posterior, ProbabilityModel, Status
 from ._hooks import hookimpl
+from ._inspect import expected_counts, fit
 from ._progress import progress
 from ._protocols import Estimator, GoodnessOfFit, Options, SEMethod
 from ._reading import read
 from ._registry import Registry, estimators
 from ._results import Estimate, Goodness, Interval
 from ._sample import Sample
+from ._workers import Workers
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Batch",
+    "BatchEstimate",
     "BatchFit",
     "Caveat",
     "Context",
     "DataError",
     "Estimate",
+    "Estimates",
     "Estimator",
     "Fit",
     "Fitted",
     "FittedCurve",
     "Goodness",
     "GoodnessOfFit",
+    "Interrupted",
     "Interval",
     "Options",
     "PluginError",
@@ -48,10 +55,14 @@ __all__ = [
     "Status",
     "UnseenError",
     "UsageError",
+    "Workers",
     "estimate",
+    "estimate_batch",
     "estimate_many",
     "estimators",
     "example",
+    "expected_counts",
+    "fit",
     "hookimpl",
     "progress",
     "read",

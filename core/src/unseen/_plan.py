@@ -27,7 +27,7 @@ _NEEDS = {
 _FIRST_PARTY = {
     "method": "No estimator is installed. The package unseen-coverage adds the common ones.",
     "SE method": "No SE method is installed. The package unseen-uncertainty adds them.",
-    "goodness-of-fit test": "No goodness-of-fit test is installed.",
+    "goodness-of-fit test": "No goodness-of-fit test is installed. The package unseen-goodness adds them.",
 }
 
 

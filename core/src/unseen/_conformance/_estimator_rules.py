@@ -15,7 +15,7 @@ from .._sample import Sample
 from . import _shared_rules
 from ._samples import DEGENERATE, ORDINARY
 from ._shared_rules import BATCH_TOLERANCE
-from ._subject import BrokenRuleError, NotCheckedError, Subject, singly
+from ._subject import BrokenRuleError, NotCheckedError, Subject, quick_options, singly
 
 
 def batch(subject: Subject) -> None:
@@ -96,6 +96,9 @@ def default_interval(subject: Subject) -> None:
     if plan.no_interval:
         missing = plan.no_interval.code == "no-se-method"
         raise (NotCheckedError if missing else BrokenRuleError)(plan.no_interval.message)
+    if plan.se:
+        method, options = plan.se
+        plan = replace(plan, se=(method, options.model_copy(update=quick_options(method))))
     samples = ORDINARY + DEGENERATE
     for sample, result in zip(samples, singly(plan, samples), strict=True):
         if plan.se:

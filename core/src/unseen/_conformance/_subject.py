@@ -38,7 +38,7 @@ class Subject:
 
     def plans(self, options: Mapping[str, Any] | None = None, level: float = 0.95) -> list[Plan]:
         method = self.method
-        spec = {"name": method.name, **(options or {})}
+        spec = {"name": method.name, **quick_options(method), **(options or {})}
         if not isinstance(method, SEMethod | GoodnessOfFit):
             return [Request(self.registry, False, (), level).plan(spec, "abundance", {})]
         se, gof = (spec, []) if isinstance(method, SEMethod) else (None, [spec])
@@ -104,6 +104,11 @@ class Subject:
         for sample, one, other in zip(samples, ones, others, strict=True):
             if found := difference(one.model_dump(), other.model_dump(), rtol):
                 raise self.complain(plan, sample, f"{when}, {found}.")
+
+
+def quick_options(method: Method) -> Mapping[str, Any]:
+    """What a slow method asks the harness to run it with, such as fewer replicates."""
+    return getattr(method, "check_options", {})
 
 
 def singly(plan: Plan, samples: Iterable[Sample]) -> list[Estimate]:
