@@ -4,6 +4,7 @@ from pathlib import Path
 
 import unseen
 
+from ._breakaway import Breakaway
 from ._smoothing import Smoothed, smooth
 from ._wlrm import Wlrm
 
@@ -12,7 +13,7 @@ __all__ = ["Smoothed", "smooth"]
 
 @unseen.hookimpl
 def unseen_estimators() -> list[unseen.Estimator]:
-    return [Wlrm()]
+    return [Wlrm(), Breakaway()]
 
 
 @unseen.hookimpl

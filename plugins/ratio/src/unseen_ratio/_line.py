@@ -16,10 +16,19 @@ class Line(NamedTuple):
     cutoff: int
     scale: Scale
 
+    @property
+    def names(self) -> list[str]:
+        return ["intercept", "slope"]
+
     def ratio(self, counts: Floats) -> Floats:
         y = self.parameters[0] + self.parameters[1] * counts
         ratio: Floats = (np.exp(y) if self.scale == "log" else y) / (counts + 1)
         return ratio
+
+    def gradient(self, counts: Floats) -> Floats:
+        """The derivatives of `ratio` by γ and δ."""
+        by_intercept = self.ratio(counts) if self.scale == "log" else 1 / (counts + 1)
+        return np.array([by_intercept, by_intercept * counts])
 
 
 class Regression(NamedTuple):

@@ -91,7 +91,7 @@ def smooth_batch(batch: Batch, options: SmoothingOptions) -> tuple[Floats, Float
     # Aitchison and Aitken's kernel spreads evenly over the outcomes, so it must not be given more than occur.
     margin = 0 if kernel == "aitchison-aitken" else _MARGIN
     sizes = np.where(np.isfinite(batch.lumped_above), batch.lumped_above, largest + margin)
-    sizes = sizes.clip(max=LARGEST_SMOOTHED).astype(int)
+    sizes = np.fmin(sizes, batch.occasions).clip(max=LARGEST_SMOOTHED).astype(int)
     f = dense(batch, sizes.max())
     usable = f.any(axis=1) & (sizes > 1)
 

@@ -31,6 +31,7 @@ class Wlrm(Estimator):
 
     name = "wlrm"
     citation = "Rocchetti, Bunge and Böhning (2011), Annals of Applied Statistics 5, 1512–1533; Kumphakarm (2016)"
+    data = ("abundance", "incidence")
     default_se = "analytic"
     offers = ("variance", "curve")
     Options = WlrmOptions
