@@ -53,13 +53,15 @@ def fit(sample: Sample, options: BreakawayOptions) -> Fit:
 
 def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
     last = data.first + len(data.f) - 1
+    adaptive = options.weights == "adaptive" if options.weights else options.model == "kemp"
+    initial = "1/j" if adaptive else "equal"
     if len(data.f) < _FEWEST_FOR_A_CURVE:
         outcome = Outcome(1, [], None)
     else:
-        outcome = search(data, _models.kemp if options.model == "kemp" else _models.lerch)
+        outcome = search(data, _models.kemp if options.model == "kemp" else _models.lerch, adaptive=adaptive)
     if outcome.chosen and outcome.chosen.fitted:
         fitted, model = outcome.chosen.fitted, outcome.chosen.attempts[-1].model
-        formula = f"model {model}, {'adaptive weights' if outcome.code == 2 else 'weights 1/j'}"
+        formula = f"model {model}, {'adaptive' if outcome.code == 2 else initial} weights"
         variance = total_variance(fitted, data)
         fallbacks = []
     else:
@@ -80,7 +82,7 @@ def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
         "coefficients": dict(zip(fitted.curve.names, fitted.curve.parameters, strict=True)),
         "coefficient_se": dict(zip(fitted.curve.names, np.sqrt(fitted.covariance.diagonal()), strict=True)),
         "curve": _table.ratio_plot(fitted.curve, data.f, data.first),
-        "rounds": [_describe(one, data, adaptive=i > 0) for i, one in enumerate(outcome.rounds)],
+        "rounds": [_describe(one, data, "adaptive" if i else initial) for i, one in enumerate(outcome.rounds)],
     }
     if isinstance(fitted.curve, _models.Rational):
         details["centre"] = fitted.curve.centre
@@ -127,9 +129,9 @@ def _unsettled(outcome: Outcome, data: Data) -> list[Caveat]:
     return [Caveat("unsettled-weights", message)]
 
 
-def _describe(one: Round, data: Data, *, adaptive: bool) -> dict[str, Any]:
+def _describe(one: Round, data: Data, weights: str) -> dict[str, Any]:
     return {
-        "weights": "adaptive" if adaptive else "1/j",
+        "weights": weights,
         "rejected": {model: outcome for model, outcome in one.attempts if isinstance(outcome, str)},
         "accepted": one.attempts[-1].model if one.fitted else None,
         "estimate": None if one.unseen is None else data.observed + one.unseen,

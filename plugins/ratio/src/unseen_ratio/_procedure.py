@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
     settled: bool = True
 
 
-def search(data: Data, family: Family) -> Outcome:
+def search(data: Data, family: Family, *, adaptive: bool) -> Outcome:
     j = data.first + np.arange(len(data.f) - 1.0)
     y = data.f[1:] / data.f[:-1]
 
@@ -47,7 +47,9 @@ def search(data: Data, family: Family) -> Outcome:
                 return Round(attempts, attempt.outcome, float(predicted(attempt.outcome.curve, data).sum()))
         return Round(attempts, None, None)
 
-    rounds = [simplest(1 / j)]
+    rounds = [simplest(1 / j if adaptive else np.ones_like(j))]
+    if not adaptive and rounds[0].fitted:
+        return Outcome(3, rounds, rounds[0])
     history: list[float] = []
     while (latest := rounds[-1]).fitted is not None and latest.unseen is not None:
         history.append(latest.unseen)

@@ -153,10 +153,10 @@ class _Fits:
 
 
 def _oversmoothed(classes: _table.Floats, counts: _table.Integers, smoothed: _table.Floats) -> list[Caveat]:
-    """Whether smoothing moved f1 or f2, on which the estimate mostly rests, by over three standard errors."""
+    """Whether smoothing moved f1 or f2, on which the estimate mostly rests, by over two standard errors."""
     for j in (1, 2):
         before, after = classes[counts == j].sum(), smoothed[j - 1]
-        if abs(after - before) > 3 * math.sqrt(max(before, after)):
+        if abs(after - before) > 2 * math.sqrt(max(before, after)):
             message = (
                 f"Smoothing changed f{j} from {before:,.0f} to {after:,.0f}, which is more than chance explains. The "
                 "estimate is biased by more than its interval shows: use a smaller bandwidth or another kernel."
