@@ -86,7 +86,8 @@ def test_smoothing_fits_a_table_with_gaps():
 
 def test_smoothing_that_distorts_the_rare_classes_is_flagged():
     sample = unseen.example("tomato")
-    assert "oversmoothed" in codes(unseen.estimate(sample, "wlrm", smoothing="poisson"))
+    assert "any bandwidth" in codes(unseen.estimate(sample, "wlrm", smoothing="poisson"))["oversmoothed"]
+    assert "than chance" in codes(unseen.estimate(sample, "wlrm", smoothing="geometric", bandwidth=0.5))["oversmoothed"]
     assert "oversmoothed" not in codes(unseen.estimate(sample, "wlrm", smoothing="geometric"))
 
 

@@ -100,6 +100,8 @@ KERNELS: dict[str, Kernel] = {
     "binomial": Kernel(_binomial),
     "negative-binomial": Kernel(_negative_binomial, 5),
 }
+# These do not give back the table as h goes to zero, so their bias stays however large the sample.
+ALWAYS_WIDE = ("poisson", "binomial", "negative-binomial")
 
 
 def weights(kernel: str, h: Floats, size: int, arm: int) -> Floats:

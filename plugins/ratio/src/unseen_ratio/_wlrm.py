@@ -9,6 +9,7 @@ from pydantic import Field
 from unseen import Batch, BatchFit, Caveat, Context, Estimator, Fit, Sample, Status
 
 from . import _table
+from ._kernels import ALWAYS_WIDE
 from ._line import Line, Scale, regress
 from ._smoothing import LARGEST_SMOOTHED, SmoothingOptions, smooth_batch
 from ._table import FEWEST_FREQUENCIES, CutoffOptions
@@ -115,7 +116,7 @@ class _Fits:
         if options.smoothing:
             formula += f", {options.smoothing} kernel"
             details |= {"bandwidth": self.bandwidth[i], "smoothed": self.f[i, :last]}
-            doubts += _oversmoothed(self.batch.classes[i], self.batch.counts, self.f[i])
+            doubts += _oversmoothed(options.smoothing, self.batch, i, self.f[i])
         lowered = _table.cutoff_lowered(options.cutoff, last)
         return Fit(
             f0,
@@ -152,14 +153,19 @@ class _Fits:
         return Fit.inapplicable("root-in-range", message)
 
 
-def _oversmoothed(classes: _table.Floats, counts: _table.Integers, smoothed: _table.Floats) -> list[Caveat]:
-    """Whether smoothing moved f1 or f2, on which the estimate mostly rests, by over two standard errors."""
+def _oversmoothed(kernel: str, batch: Batch, i: int, smoothed: _table.Floats) -> list[Caveat]:
+    """Whether the kernel is one that always blurs, or moved f1 or f2 by over two standard errors."""
     for j in (1, 2):
-        before, after = classes[counts == j].sum(), smoothed[j - 1]
-        if abs(after - before) > 2 * math.sqrt(max(before, after)):
-            message = (
-                f"Smoothing changed f{j} from {before:,.0f} to {after:,.0f}, which is more than chance explains. The "
-                "estimate is biased by more than its interval shows: use a smaller bandwidth or another kernel."
-            )
-            return [Caveat("oversmoothed", message)]
+        before, after = batch.f(j)[i], smoothed[j - 1]
+        if kernel in ALWAYS_WIDE:
+            cause = f"since the {kernel} kernel is wide at any bandwidth"
+        elif abs(after - before) > 2 * math.sqrt(max(before, after)):
+            cause = "which is more than chance explains"
+        else:
+            continue
+        message = (
+            f"Smoothing changed f{j} from {before:,.0f} to {after:,.0f}, {cause}. The estimate may be biased by far "
+            "more than its interval shows. Compare with less smoothing, or none."
+        )
+        return [Caveat("oversmoothed", message)]
     return []
