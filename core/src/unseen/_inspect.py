@@ -42,7 +42,7 @@ def expected_counts(sample: Sample, fit: Fit, counts: ArrayLike) -> Floats:
             log_missed = model.log_pmf(np.zeros(1), model.parameters)[0]
             log_pmf = model.log_pmf(j, model.parameters)
             if model.tail == "truncated" and model.cutoff is not None and fit.unseen:
-                return np.exp(np.log(fit.unseen) + log_pmf - log_missed)
+                return np.asarray(np.exp(np.log(fit.unseen) + log_pmf - log_missed))
             size = sample.observed
             if model.tail != "censored" and model.cutoff is not None:
                 size = sum(f for count, f in sample.frequencies.items() if count <= model.cutoff)

@@ -1,0 +1,46 @@
+"""Geometric mixtures for one sample at all of its cutoffs, each helping its neighbours to their maxima."""
+
+import numpy as np
+
+from ._geometric import Geometric
+from ._newton import Maxima
+from ._solution import Solution, solve
+from ._tables import Floats, Rows, Tables
+
+_ANCHORS = 16
+
+
+def solve_at_every_cutoff(family: Geometric, tables: Tables) -> Solution:
+    """What `solve` gives, for tables that are one sample at ascending cutoffs with the tail ignored.
+
+    Only a few cutoffs, the anchors, are searched from several starts. The others climb from whichever solution
+    found so far suits them best, and are searched in full if that gains nothing over one component fewer.
+    """
+    if not isinstance(family.simpler, Geometric):
+        return solve(family, tables)
+    simpler = solve_at_every_cutoff(family.simpler, tables)
+    maxima = Maxima.none(len(tables), family.size)
+    if len(rows := np.flatnonzero(tables.cells >= family.size + 3)):
+        spots = np.concatenate([np.geomspace(1, len(rows), _ANCHORS), np.linspace(1, len(rows), _ANCHORS // 2)])
+        anchors = rows[np.unique(spots.round().astype(int)) - 1]
+        family.grow(tables, anchors, simpler.maxima, maxima)
+        _borrow(family, tables, rows, np.maximum(maxima.value, simpler.maxima.value), maxima)
+        stuck = rows[~Solution(family, tables, maxima, simpler).distinct[rows]]
+        family.grow(tables, np.setdiff1d(stuck, anchors), simpler.maxima, maxima)
+        _borrow(family, tables, rows, np.maximum(maxima.value, simpler.maxima.value), maxima)
+    return Solution(family, tables, maxima, simpler)
+
+
+def _borrow(family: Geometric, tables: Tables, rows: Rows, to_beat: Floats, maxima: Maxima) -> None:
+    """Restart each row from the best of the others' solutions, if it has none or that one is better already."""
+    if not len(solved := np.flatnonzero(np.isfinite(maxima.value))):
+        return
+    parameters = maxima.parameters[solved]
+    # Every cutoff's likelihood is a partial sum of the last one's.
+    log_q = family.log_pmf(tables.counts[-1:], parameters) - family.log_seen(parameters)[:, None]
+    values = (log_q * tables.classes[-1]).cumsum(axis=1)[:, tables.widths[rows] - 1] / tables.size[rows]
+    best = values.max(axis=0)
+    # A start that is far below the simpler model would only creep back to it.
+    untried = np.isinf(maxima.value[rows]) & (best > to_beat[rows] - 2 / tables.size[rows])
+    worth = untried | (best > to_beat[rows] + 1e-6 / tables.size[rows] + 1e-11 * np.abs(best))
+    family.climb(tables, rows[worth], parameters[values.argmax(axis=0)[worth]], maxima)

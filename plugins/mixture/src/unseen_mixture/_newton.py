@@ -1,0 +1,109 @@
+"""Many small maximisations at once, by Newton's method within a trust region and a box."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cache
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._tables import Floats, Rows
+
+# Given parameters and the rows that they belong to: the values, gradients and Hessians.
+Objective = Callable[[Floats, Rows], tuple[Floats, ...]]
+
+MOST_STEPS = 300
+_WIDEST = 4.0
+_STEP = 2.0**-12
+
+
+@dataclass(eq=False)
+class Maxima:
+    """For each row: where the search ended, the value there, and which parameters ran to the edge of the box."""
+
+    parameters: Floats
+    value: Floats
+    converged: NDArray[np.bool_]
+    at_lower: NDArray[np.bool_]
+    at_upper: NDArray[np.bool_]
+
+    @classmethod
+    def none(cls, rows: int, size: int) -> Self:
+        edges = np.zeros((2, rows, size), bool)
+        return cls(np.zeros((rows, size)), np.full(rows, -np.inf), np.zeros(rows, bool), *edges)
+
+    def improve(self, rows: Rows, found: "Maxima") -> None:
+        """Take what beats the present values. `rows` says where each result belongs, and may repeat."""
+        # Values that differ only by rounding tie, and then the earlier start wins.
+        order = np.lexsort((-found.value.round(12), ~np.isfinite(found.value), rows))
+        best = order[np.unique(rows[order], return_index=True)[1]]
+        best = best[found.value[best] > self.value[rows[best]]]
+        for item in fields(self):
+            getattr(self, item.name)[rows[best]] = getattr(found, item.name)[best]
+
+
+def maximize(objective: Objective, start: Floats, lower: Floats, upper: Floats) -> Maxima:
+    x = np.clip(start, lower, upper)
+    live = np.arange(len(x))
+    value, gradient, hessian = _finite(*objective(x, live))
+    radius, converged = np.ones(len(x)), np.zeros(len(x), bool)
+    live = live[np.isfinite(value)]
+    for _ in range(MOST_STEPS):
+        if not len(live):
+            break
+        here, slope = x[live], gradient[live]
+        free = ~(((here <= lower[live]) & (slope < 0)) | ((here >= upper[live]) & (slope > 0)))
+        curvature, axes = np.linalg.eigh(hessian[live] * free[:, :, None] * free[:, None, :])
+        along = np.einsum("rp,rpq->rq", slope * free, axes)
+        # With |curvature| the step climbs at a saddle too.
+        lengths = np.clip(along / (np.abs(curvature) + 1e-20), -radius[live, None], radius[live, None])
+        trial = np.clip(here + np.einsum("rpq,rq->rp", axes, lengths) * free, lower[live], upper[live])
+        longest = np.abs(lengths).max(axis=1)
+
+        done = (along * lengths).sum(axis=1) <= 1e-13 * np.abs(value[live])
+        # The last step gains less than the value can show, but it still doubles the digits of the parameters.
+        polish = done & (longest < 1e-3)
+        x[live[polish]] = trial[polish]
+        converged[live[done]] = True
+        live, trial, longest = live[~done], trial[~done], longest[~done]
+        if not len(live):
+            break
+
+        found = _finite(*objective(trial, live))
+        better = found[0] > value[live]
+        for kept, new in zip((x, value, gradient, hessian), (trial, *found), strict=True):
+            kept[live[better]] = new[better]
+        radius[live] = np.where(better, np.clip(2 * longest, radius[live], _WIDEST), longest / 3)
+    return Maxima(x, value, converged, x <= lower + 1e-3, x >= upper - 1e-3)
+
+
+def _finite(value: Floats, gradient: Floats, hessian: Floats) -> tuple[Floats, Floats, Floats]:
+    usable = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
+    return np.where(usable, value, -np.inf), gradient, hessian
+
+
+def differentiated(function: Callable[[Floats, Rows], Floats]) -> Objective:
+    """An objective from its values alone, by central differences, in one call for all the points."""
+
+    def objective(x: Floats, rows: Rows) -> tuple[Floats, Floats, Floats]:
+        size = x.shape[1]
+        offsets, (first, second) = _stencil(size)
+        values = function((x[:, None] + offsets).reshape(-1, size), rows.repeat(len(offsets))).reshape(len(x), -1)
+        ahead, behind = np.split(values[:, 1:] - values[:, :1], 2, axis=1)
+        bends = (ahead + behind) / _STEP**2
+        hessian = bends[:, :size, None] * np.eye(size)
+        mixed = (bends[:, size:] - bends[:, first] - bends[:, second]) / 2
+        hessian[:, first, second] = hessian[:, second, first] = mixed
+        return values[:, 0], (ahead - behind)[:, :size] / (2 * _STEP), hessian
+
+    return objective
+
+
+@cache
+def _stencil(size: int) -> tuple[Floats, Rows]:
+    pairs = np.array(list(combinations(range(size), 2)), np.intp).reshape(-1, 2).T
+    axes = np.eye(size)
+    ahead = _STEP * np.vstack([axes, axes[pairs[0]] + axes[pairs[1]]])
+    return np.vstack([np.zeros(size), ahead, -ahead]), pairs
