@@ -1,5 +1,7 @@
 """`estimate_batch` gives the numbers of `estimate_many`, by whichever road."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -35,6 +37,11 @@ class BatchedRatio(Ratio):
         return 2
 
 
+class RatioWithRows(BatchedRatio):
+    def fit_batch(self, batch, options):
+        return replace(super().fit_batch(batch, options), row=lambda i: self.fit(batch.sample(i), options, None))
+
+
 class Poisson(unseen.SEMethod):
     name = "poisson"
 
@@ -60,7 +67,7 @@ def registry_of(*methods):
     return registry
 
 
-@pytest.mark.parametrize("estimator", [Ratio, BatchedRatio])
+@pytest.mark.parametrize("estimator", [Ratio, BatchedRatio, RatioWithRows])
 @pytest.mark.parametrize("se_method", [Poisson, BatchedPoisson, FaultyOnArrays])
 @pytest.mark.parametrize("se", [None, False])
 def test_it_agrees_with_estimate_many(estimator, se_method, se):

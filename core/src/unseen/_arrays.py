@@ -62,13 +62,16 @@ def estimate_batch(
 
     numbers = np.full((4, len(batch)), np.nan)
     rows = np.flatnonzero(_guard.shown(plan.estimator, batch))
+    reasons = {}
     if len(rows) and (together := _on_arrays(plan, _subset(batch, rows))) is not None:
-        numbers[:, rows] = together
+        fit, numbers[:, rows] = together
+        for i in np.flatnonzero(np.isnan(fit.unseen)).tolist():
+            if reason := _guard.reason(fit, i):
+                reasons[int(rows[i])] = reason
 
-    rest = np.flatnonzero(np.isnan(numbers[0])).tolist()
+    rest = [row for row in np.flatnonzero(np.isnan(numbers[0])).tolist() if row not in reasons]
     methods = None if method is None else [method]
     results = estimate_many(map(batch.sample, rest), methods, se=se, level=level, rng=rng, registry=registry)
-    reasons = {}
     for row, result in zip(rest, results, strict=True):
         one_sided = result.lower is not None and result.upper is None
         numbers[:, row] = result.estimate, result.se, result.lower, np.inf if one_sided else result.upper
@@ -77,8 +80,8 @@ def estimate_batch(
     return BatchEstimate(estimate=numbers[0], se=numbers[1], lower=numbers[2], upper=numbers[3], reasons=reasons)
 
 
-def _on_arrays(plan: Plan, batch: Batch) -> Floats | None:
-    """The rows estimate, se, lower and upper; or None if a method has no array form."""
+def _on_arrays(plan: Plan, batch: Batch) -> tuple[BatchFit, Floats] | None:
+    """The fit, and the rows estimate, se, lower and upper; or None if a method has no array form."""
     if plan.se and type(plan.se[0]).variance_batch is SEMethod.variance_batch:
         return None
     batch = _lumped(batch, _guard.largest_count(plan.estimator, plan.options))
@@ -93,7 +96,7 @@ def _on_arrays(plan: Plan, batch: Batch) -> Floats | None:
         if (found := _guard.variances(plan.se[0], _subset(batch, rows), answers, refit, plan.se[1])) is None:
             return None
         variance[rows] = found
-    return np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
+    return fit, np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
 
 
 def _refit(plan: Plan, batch: Batch) -> BatchFit:

@@ -50,7 +50,10 @@ class ProbabilityModel(Protocol):
         """How the likelihood treated counts above the cutoff."""
 
     def log_pmf(self, counts: Floats, parameters: Floats) -> Floats:
-        """ln P(j) for each j in `counts`, without truncation, at any value of the parameters."""
+        """ln P(j) for each j in `counts`, without truncation, at any value of the parameters.
+
+        NaN for counts too large to compute.
+        """
 
 
 class FittedCurve(Protocol):

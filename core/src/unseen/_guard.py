@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
 PLUGIN_ERROR = "plugin-error"
 _FAULTS = (Exception, SystemExit)
+_STATUSES = tuple(Status)
+_NUMBERS = (float, Real)
+_ATOMS = (str, int, bool, type(None))
 _WRONG_KIND = {
     "abundance": "This method needs incidence data: on how many occasions each class was seen, and the number of "
     "occasions. These are counts of individuals.",
@@ -57,20 +60,19 @@ def fit(estimator: Estimator, sample: Sample, options: Any, context: Context) ->
 def checked_fit(estimator: Estimator, sample: Sample, call: Callable[[], Fit]) -> Fit:
     try:
         result = call()
-        _require(isinstance(result, Fit), f"it returned {type(result).__name__}, not a Fit")
-        _require(result.status in tuple(Status), f"{result.status!r} is not a status")
+        _require(isinstance(result, Fit), "it returned {.__name__}, not a Fit", type(result))
+        _require(result.status in _STATUSES, "{!r} is not a status", result.status)
         _require(isinstance(result.formula, str), "its formula is not text")
         _check_warnings(result.warnings)
-        _require(result.status == Status.OK or bool(result.warnings), f"no warning explains its status {result.status}")
+        if not result.warnings:
+            _require(result.status == Status.OK, "no warning explains its status {}", result.status)
         if result.status in ANSWERED:
-            _require(_within(result.unseen, 0), f"it gave {result.unseen} unseen classes")
+            _require(_within(result.unseen, 0), "it gave {} unseen classes", result.unseen)
         else:
-            _require(result.unseen is None, f"it gave a number with the status {result.status}")
-        if result.observed is not None:
-            _require(
-                _within(result.observed, 0, float(sample.observed)), f"it builds on {result.observed} observed classes"
-            )
-        return replace(result, details=plain(dict(result.details)))
+            _require(result.unseen is None, "it gave a number with the status {}", result.status)
+        if (trusted := result.observed) is not None:
+            _require(_within(trusted, 0, float(sample.observed)), "it builds on {} observed classes", trusted)
+        return result if _is_plain(result.details) else replace(result, details=plain(dict(result.details)))
     except _FAULTS as error:
         return Fit(None, status=Status.FAILED, warnings=(fault(estimator, error),))
 
@@ -89,6 +91,17 @@ def fit_batch(estimator: Estimator, batch: Batch, options: Any) -> BatchFit | No
         return None
 
 
+def reason(fits: BatchFit, row: int) -> Caveat | None:
+    """Why a row has no answer, if the batched fit can say."""
+    try:
+        if fits.row is None or (found := fits.row(row)).status in ANSWERED:
+            return None
+        _check_warnings(found.warnings)
+        return found.warnings[-1]
+    except _FAULTS:
+        return None
+
+
 def refit_batch(estimator: Estimator, batch: Batch, options: Any, context: Callable[[int], Context]) -> BatchFit:
     """Every row's fit: in one call if possible, and otherwise one at a time, each in the context given for its row."""
     if (together := fit_batch(estimator, batch, options)) is not None:
@@ -99,6 +112,7 @@ def refit_batch(estimator: Estimator, batch: Batch, options: Any, context: Calla
         np.array([found.unseen for found in fits], float),
         observed=np.where(np.isnan(trusted), batch.observed, trusted),
         variance=np.array([found.variance for found in fits], float),
+        row=fits.__getitem__,
     )
 
 
@@ -138,32 +152,29 @@ def interval(method: SEMethod, fitted: Fitted, options: Any, context: Context) -
 
 
 def _checked_interval(result: Interval, fitted: Fitted) -> Interval:
-    _require(isinstance(result, Interval), f"it returned {type(result).__name__}, not an Interval")
+    _require(isinstance(result, Interval), "it returned {.__name__}, not an Interval", type(result))
     _check_warnings(result.warnings)
-    _require(result.se is None or _within(result.se, 0), f"it gave an SE of {result.se}")
-    if result.lower is None:
-        _require(result.upper is None, "it gave an upper limit without a lower one")
+    se, lower, upper, observed = result.se, result.lower, result.upper, fitted.observed
+    _require(se is None or _within(se, 0), "it gave an SE of {}", se)
+    if lower is None:
+        _require(upper is None, "it gave an upper limit without a lower one")
         _require(bool(result.warnings), "it gave no interval and no reason")
     else:
-        floor = float(fitted.observed)
-        _require(
-            _within(result.lower, floor), f"it gave a lower limit of {result.lower} for {fitted.observed} observed"
-        )
-        ordered = result.upper is None or _within(result.upper, result.lower)
-        _require(ordered, f"it gave the limits {result.lower} to {result.upper}")
+        _require(_within(lower, float(observed)), "it gave a lower limit of {} for {} observed", lower, observed)
+        _require(upper is None or _within(upper, lower), "it gave the limits {} to {}", lower, upper)
     return replace(result, details=plain(dict(result.details))) if result.details != {} else result
 
 
 def test(method: GoodnessOfFit, fitted: Fitted, options: Any, context: Context) -> Goodness | Caveat:
     try:
         result = method.test(fitted, options, context)
-        _require(isinstance(result, Goodness), f"it returned {type(result).__name__}, not a Goodness")
-        _require(result.statistic is None or _within(result.statistic), f"it gave the statistic {result.statistic}")
-        _require(result.df is None or _within(result.df, 0), f"it gave {result.df} degrees of freedom")
+        _require(isinstance(result, Goodness), "it returned {.__name__}, not a Goodness", type(result))
+        _require(result.statistic is None or _within(result.statistic), "it gave the statistic {}", result.statistic)
+        _require(result.df is None or _within(result.df, 0), "it gave {} degrees of freedom", result.df)
         if result.p_value is None:
             _require(bool(result.reason), "it gave no p-value and no reason")
         else:
-            _require(_within(result.p_value, 0, 1), f"it gave a p-value of {result.p_value}")
+            _require(_within(result.p_value, 0, 1), "it gave a p-value of {}", result.p_value)
         return Goodness(**plain(vars(result)))
     except _FAULTS as error:
         return fault(method, error)
@@ -188,17 +199,30 @@ def plain(value: Any) -> Any:
     raise PluginError(f"its details hold a {type(value).__name__}, which JSON cannot")
 
 
+def _is_plain(details: Any) -> bool:
+    """Whether `plain` would change nothing, in the usual case of a few numbers and words."""
+    if type(details) is not dict:
+        return False
+    for key, value in details.items():
+        if type(key) is not str or not (type(value) in _ATOMS or (type(value) is float and math.isfinite(value))):
+            return False
+    return True
+
+
 def _check_warnings(warnings: Sequence[Caveat]) -> None:
-    valid = isinstance(warnings, list | tuple) and all(
-        isinstance(item, Caveat) and isinstance(item.code, str) and isinstance(item.message, str) for item in warnings
-    )
-    _require(valid, "its warnings are not a list of Caveat")
+    if not isinstance(warnings, (list, tuple)) or (warnings and not all(map(_is_caveat, warnings))):
+        raise PluginError("its warnings are not a list of Caveat")
+
+
+def _is_caveat(item: Any) -> bool:
+    return isinstance(item, Caveat) and isinstance(item.code, str) and isinstance(item.message, str)
 
 
 def _within(value: Any, lowest: float = -math.inf, highest: float = math.inf) -> bool:
-    return isinstance(value, float | Real) and math.isfinite(value) and lowest <= float(value) <= highest
+    return isinstance(value, _NUMBERS) and math.isfinite(value) and lowest <= float(value) <= highest
 
 
-def _require(condition: bool, complaint: str) -> None:
+def _require(condition: bool, complaint: str, *facts: Any) -> None:
+    """The complaint is worded only if it is made: these checks run for every sample of a table."""
     if not condition:
-        raise PluginError(complaint)
+        raise PluginError(complaint.format(*facts))

@@ -6,7 +6,7 @@ They are base classes, so that a later release can add an optional member withou
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
@@ -30,11 +30,15 @@ class Method:
 
     The first line of the docstring is the summary that `unseen list` shows. One instance serves every call,
     so a method keeps no state.
+
+    Attributes:
+        check_options: Options with which the conformance harness runs it, such as fewer replicates.
     """
 
     name: str
     citation: str = ""
     Options: ClassVar[type[Options]] = Options
+    check_options: ClassVar[Mapping[str, Any]] = {}
 
     @property
     def summary(self) -> str:
