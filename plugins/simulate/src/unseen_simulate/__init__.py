@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 import unseen
 
 if TYPE_CHECKING:
+    import click
+
     from ._population import Population
+    from ._study import simulate
 
-__all__ = ["Population"]
+__all__ = ["Population", "simulate"]
 
-_HOMES = {"Population": "._population"}
+_HOMES = {"Population": "._population", "simulate": "._study"}
 
 
 def __getattr__(name: str) -> Any:
@@ -21,5 +24,7 @@ def __getattr__(name: str) -> Any:
 
 
 @unseen.hookimpl
-def unseen_commands() -> list[Any]:
-    return []
+def unseen_commands() -> list["click.Command"]:
+    from ._command import command
+
+    return [command]
