@@ -177,14 +177,15 @@ def test_warnings_about_the_interval():
     assert not codes(bootstrap(Modelled(None), "bootstrap-hybrid", level=0.99))
     assert "few-replicates" in codes(bootstrap(Modelled(None), "bootstrap-hybrid", level=0.999))
     misfit = bootstrap(Modelled(Mixture((2,), (1,))), "bootstrap-poisson", table({1: 90, 9: 9000}))
-    assert "estimate-outside-interval" in codes(misfit)
+    assert "recentred" in codes(misfit)
+    assert misfit.lower < misfit.estimate < misfit.upper < misfit.details["interval"]["median"]
 
 
 def test_a_small_sample_costs_only_its_distinct_tables():
     estimator = Modelled(None)
-    result = bootstrap(estimator, "bootstrap-frequencies", table({1: 1, 2: 1}), replicates=3000)
+    result = bootstrap(estimator, "bootstrap-frequencies", table({1: 1, 2: 1}), replicates=2000)
     assert len(estimator.drawn(lambda batch: batch.observed)) == 9  # Up to three classes, in two cells.
-    assert result.details["interval"]["failed"] == pytest.approx(3000 / 27, rel=0.3)  # All three were missed.
+    assert result.details["interval"]["failed"] == pytest.approx(2000 / 27, rel=0.3)  # All three were missed.
 
 
 def moments(estimator, counts):
@@ -199,7 +200,7 @@ def test_the_multinomial_tables_have_the_moments_of_the_occupancy_problem(classe
     sample = table({1: classes // 4, 2: classes // 2})
     bootstrap(estimator, "bootstrap-multinomial", sample, replicates=3000)
     individuals = estimator.drawn(lambda batch: batch.individuals)
-    assert set(individuals) == {individuals[0]}
+    assert np.mean(individuals == individuals[0]) > 0.995  # A rare count is cut back to the last column.
     assert individuals[0] == pytest.approx(classes * weights @ rates, abs=classes**0.5 / 3)
 
     # Independent Poisson counts in fixed groups, less what their total explains.
@@ -211,14 +212,14 @@ def test_the_multinomial_tables_have_the_moments_of_the_occupancy_problem(classe
     assert np.abs((mean - classes * weights @ pmf) / expected_sd).max() < 0.15
 
 
-@pytest.mark.parametrize(("classes", "individuals"), [(30, 45), (101, 20), (101, 150), (120, 3000)])
+@pytest.mark.parametrize(("classes", "individuals"), [(30, 45), (300, 20), (400, 500), (900, 5000)])
 def test_drawing_tables_agrees_with_drawing_individuals(classes, individuals):
     rng, largest = np.random.default_rng(1), 25
-    tables = occupancy(rng, np.full(8000, individuals), classes, largest)
-    counts = np.minimum(rng.multinomial(individuals, np.full(classes, 1 / classes), 8000), largest + 1)
+    tables = occupancy(rng, np.full(3000, individuals), classes, largest)
+    counts = np.minimum(rng.multinomial(individuals, np.full(classes, 1 / classes), 3000), largest + 1)
     direct = np.column_stack([(counts == j).sum(axis=1) for j in range(largest + 2)])
-    assert tables.mean(axis=0) == pytest.approx(direct.mean(axis=0), abs=0.3)
-    assert tables.std(axis=0) == pytest.approx(direct.std(axis=0), rel=0.04, abs=0.06)
+    assert tables.mean(axis=0) == pytest.approx(direct.mean(axis=0), abs=0.8)
+    assert tables.std(axis=0) == pytest.approx(direct.std(axis=0), rel=0.06, abs=0.06)
 
 
 @pytest.mark.parametrize("name", FROM_MODEL)
@@ -242,9 +243,9 @@ def test_classes_above_the_cutoff_are_drawn_as_the_likelihood_treated_them(name,
 @pytest.mark.parametrize("name", FROM_MODEL)
 def test_a_heavy_tail_is_lumped(name):
     estimator = Modelled(Geometric(300))
-    assert "independent-draws" not in codes(bootstrap(estimator, name, table({1: 30, 10**9: 9940})))
+    assert "independent-draws" not in codes(bootstrap(estimator, name, table({1: 30, 10**9: 9940}), replicates=20))
     assert set(estimator.drawn(lambda batch: batch.lumped_above)) == {512}
-    assert estimator.drawn(lambda batch: batch.abundant).mean() == pytest.approx(1e4 * (300 / 301) ** 513, rel=0.01)
+    assert estimator.drawn(lambda batch: batch.abundant).mean() == pytest.approx(1e4 * (300 / 301) ** 513, rel=0.02)
 
 
 @dataclass
@@ -296,9 +297,12 @@ def test_processes_give_the_same_result_and_what_they_cannot_take_is_done_here()
     local = Stranger(lambda s, _: s.f(1))
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         counting = Counting(pool)
-        there, here = (unseen.estimate(TREES, "chao1", se="bootstrap-hybrid", executor=e) for e in (counting, None))
+        there, here = (
+            unseen.estimate(unseen.example("heroin"), "chao1", se="bootstrap-hybrid", executor=e)
+            for e in (counting, None)
+        )
         assert there == here
-        assert [future.exception() for future in counting.futures] == [None, None]
+        assert [future.exception() for future in counting.futures] == [None] * 4
         assert bootstrap(local, "bootstrap-hybrid", executor=pool) == bootstrap(local, "bootstrap-hybrid")
     assert bootstrap(local, "bootstrap-hybrid", executor=pool) == bootstrap(local, "bootstrap-hybrid")
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ._tables import Floats, Integers, spread
+from ._tables import Floats, Integers
 
-# Up to this many classes are drawn one by one.
-_FEW_CLASSES = 100
-_MOST_ROUNDS = 50
+# A table takes about six rounds, and the last individual arrives in a round with the chance 1/e.
+_MOST_ROUNDS = 200
 
 
 def poisson_pmf(rates: Floats, largest: int) -> Floats:
@@ -20,7 +19,8 @@ def poisson_pmf(rates: Floats, largest: int) -> Floats:
 def occupancy(rng: np.random.Generator, individuals: Integers, classes: int, largest: int) -> Integers:
     """For each number of individuals, how many classes hold 0, …, `largest` of them, and how many hold more."""
     rows, width = len(individuals), largest + 2
-    if classes <= _FEW_CLASSES:
+    # Few classes are quicker to draw one by one. A table's cost grows with its width, and so with the mean count.
+    if classes <= min(250 + 100 * individuals.mean() / classes, 2000):
         counts = np.minimum(rng.multinomial(individuals, np.full(classes, 1 / classes)), width - 1)
         cells = counts + width * np.arange(rows)[:, None]
         return np.bincount(cells.ravel(), minlength=rows * width).reshape(rows, width)
@@ -32,23 +32,25 @@ def occupancy(rng: np.random.Generator, individuals: Integers, classes: int, lar
 
 
 def _by_table(rng: np.random.Generator, individuals: Integers, classes: int) -> Integers:
-    """Draws Poisson counts as a table, and then adds or removes individuals at random until the total is right.
+    """Fills the classes in rounds, each of which gives every class a Poisson number of newcomers.
 
-    Given their total, Poisson counts are multinomial, and stay so as individuals come and go. The only error is
-    that a round moves a class by one step at most, which misplaces about one class however many there are.
+    Given their total, Poisson counts are multinomial. Whether a round is kept, and the size of the next, depend
+    only on totals, so the draw is exact. A round leaves about the square root of what was missing.
     """
-    rate = individuals.mean() / classes
-    pmf = poisson_pmf(np.array([rate]), int(rate + 9 * np.sqrt(rate)) + 15)[0]
-    table = spread(rng, np.full(len(individuals), classes), pmf)
-    table = table[:, : np.flatnonzero(table.any(axis=0))[-1] + 1]
+    table = np.full((len(individuals), 1), classes)
+    missing = individuals.copy()
     for _ in range(_MOST_ROUNDS):
-        gap = individuals - table @ np.arange(table.shape[1])
-        if not len(rows := np.flatnonzero(gap)):
+        if not len(rows := np.flatnonzero(missing)):
             break
-        table = np.pad(table, [(0, 0), (0, 1)])
-        part, adding = table[rows], gap[rows, None] > 0
-        # A newcomer picks a class at random, and a leaver is an individual picked at random.
-        weights = np.where(adding, part, part * np.arange(part.shape[1]))
-        moved = np.minimum(rng.multinomial(np.abs(gap[rows]), weights / weights.sum(axis=1, keepdims=True)), part)
-        table[rows] = part - moved + np.where(adding, np.roll(moved, 1, axis=1), np.roll(moved, -1, axis=1))
+        rates = (missing[rows] - np.sqrt(missing[rows]) + 1) / classes
+        pmf = poisson_pmf(rates, int(rates.max() + 8 * np.sqrt(rates.max())) + 8)
+        row, count = np.nonzero(table[rows])
+        moves = rng.multinomial(table[rows[row], count], (pmf / pmf.sum(axis=1, keepdims=True))[row])
+        cell, gain = np.nonzero(moves)
+        after = np.zeros((len(rows), max(table.shape[1], (count[cell] + gain).max() + 1)), np.int64)
+        np.add.at(after, (row[cell], count[cell] + gain), moves[cell, gain])
+        left = individuals[rows] - after @ np.arange(after.shape[1])
+        table = np.pad(table, [(0, 0), (0, after.shape[1] - table.shape[1])])
+        kept = left >= 0
+        table[rows[kept]], missing[rows[kept]] = after[kept], left[kept]
     return table

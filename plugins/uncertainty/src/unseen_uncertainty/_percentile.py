@@ -11,9 +11,10 @@ from unseen import Caveat, Fitted, Interval
 from ._tables import Floats
 
 _NO_SPREAD = Caveat("no-variance", "The replicates do not spread above the classes observed, so there is no interval.")
-_OFF_CENTRE = Caveat(
-    "estimate-outside-interval",
-    "Nearly all replicates fall on one side of the estimate, so the bootstrap describes this fit poorly.",
+_RECENTRED = Caveat(
+    "recentred",
+    "Nearly all bootstrap replicates fell on one side of the estimate, so they were shifted to centre on it. "
+    "The method's bias here exceeds the sampling noise, which is all that the interval shows.",
 )
 # The share of the replicates that must answer for there to be an interval.
 _QUORUM = 0.5
@@ -43,6 +44,13 @@ def percentile_interval(
     def smallest(k: int) -> float:
         return max(float(answers[min(max(k, 1), len(answers)) - 1]), float(fitted.observed))
 
+    total, median = fitted.observed + fitted.unseen, float(np.median(answers))
+    details |= {"mean": float(answers.mean()), "median": median}
+    # Percentiles would put a bias on the wrong side of the estimate. In a huge sample any bias outweighs the noise.
+    if not smallest(rank(0.025)) <= total <= smallest(len(answers) + 1 - rank(0.025)) and answers[0] < answers[-1]:
+        answers += total - median
+        warnings.append(_RECENTRED)
+
     k = rank(1 - level if one_sided else (1 - level) / 2)
     lower, upper = smallest(k), math.inf if one_sided else smallest(len(answers) + 1 - k)
     if math.isclose(smallest(1), smallest(len(answers)), rel_tol=1e-14) or lower >= upper:
@@ -50,13 +58,9 @@ def percentile_interval(
     if k < 1:
         message = f"{len(answers)} replicates are too few for this level, so the interval is too narrow. Ask for more."
         warnings.append(Caveat("few-replicates", message))
-    total = fitted.observed + fitted.unseen
-    if not smallest(rank(0.025)) <= total <= smallest(len(answers) + 1 - rank(0.025)) and not lower <= total <= upper:
-        warnings.append(_OFF_CENTRE)
 
-    median = float(np.median(answers))
     # In units of the range, so that squares cannot overflow.
     span = answers[-1] - answers[0]
-    se = float(span * np.std((answers - median) / span, ddof=1))
-    details |= {"mean": float(answers.mean()), "median": median, "one_sided_lower": smallest(rank(1 - level))}
+    se = float(span * np.std((answers - answers[0]) / span, ddof=1))
+    details["one_sided_lower"] = smallest(rank(1 - level))
     return Interval(se=se, lower=lower, upper=None if one_sided else upper, warnings=warnings, details=details)

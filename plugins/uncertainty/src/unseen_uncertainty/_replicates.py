@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 Job = tuple[Fitted, Batch, int]
 
 # The tables held at once, as rows and as cells.
-_MOST_ROWS, _MOST_CELLS = 8000, 2_000_000
-# The rows in one call: enough to repay a batched fit, or few enough to share out slow single fits.
-_BATCHED, _SINGLY = 125, 10
+_MOST_ROWS, _MOST_CELLS = 2000, 500_000
 
 
 def replicate(fitted: Fitted, scheme: Scheme, replicates: int, context: Context, label: str) -> Floats:
     """The estimate of the total from each replicate, and NaN where there is none."""
-    chunk = _SINGLY if type(fitted.estimator).fit_batch is Estimator.fit_batch else _BATCHED
+    # The rows in one call: enough to repay a batched fit, and few enough to share among workers.
+    batched = type(fitted.estimator).fit_batch is not Estimator.fit_batch
+    chunk = min(max(replicates // 8, 50), 250) if batched else 10
     block = min(max(_MOST_CELLS // (len(scheme.like.counts) + 1), 1), _MOST_ROWS)
     # A refit has no use for the model, which need not pickle.
     fitted = replace(fitted, fit=Fit(fitted.unseen))
