@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import special
 
 import unseen
+import unseen.testing
 from unseen import BatchFit, Fit, Sample
 from unseen_uncertainty._occupancy import occupancy
 
@@ -319,3 +320,9 @@ def test_any_table_gets_an_interval_or_a_reason(f, abundant, name, model, larges
     result = bootstrap(Modelled(model, largest), name, table({1: 2} | f, abundant=abundant), replicates=20)
     assert "plugin-error" not in codes(result)
     assert result.lower is None or result.observed <= result.lower < result.upper
+
+
+@unseen.testing.parametrize_with_checks(*FROM_MODEL, *FROM_SAMPLE)
+def test_conformance(check):
+    """The references hold the intervals of Wang and Lindsay's section 6.3."""
+    check()

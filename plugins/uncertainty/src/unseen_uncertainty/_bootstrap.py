@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import Field
@@ -30,7 +31,7 @@ class Bootstrap(SEMethod):
     """Fits the estimator to drawn tables, and takes Efron's percentile interval."""
 
     Options: ClassVar[type[unseen.Options]] = BootstrapOptions
-    check_options: ClassVar[dict[str, Any]] = {"replicates": _FEWEST}
+    check_options: ClassVar[Mapping[str, Any]] = {"replicates": _FEWEST}
 
     @abstractmethod
     def scheme(self, fitted: Fitted) -> Scheme:
