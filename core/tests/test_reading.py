@@ -1,4 +1,3 @@
-import gzip
 import io
 
 import pytest
@@ -137,8 +136,7 @@ def test_two_plausible_readings_are_refused_until_one_is_chosen(text, flag, keyw
         ('1 / "" / 2', (2, 1), "missing"),
         ("taxon,A,B / t1,1,NA / t2,2,NA", (2, 3), "missing"),
         ("1,5 / 2,3,4 / 3,1", (2, 3), "more values"),
-        ("Butterflies / 1,118 / 2,74", (1, 2), "title"),
-        ("1;1.000 / 2;300", (1, 2), "could mean 1 or 1000"),
+        ("1\t1.000 / 2\t300", (1, 2), "could mean 1 or 1000"),
         ("1;1,234 / 2;300", (1, 2), "thousands separators"),
         ("1 / 1e999999", (2, 1), "too large"),
         ("1 / 1_0", (2, 1), "not a number"),
@@ -157,16 +155,15 @@ def test_a_bad_value_is_named_with_its_line_and_column(text, place, cause):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"1,2"), "gzip"),
-        (b"1\0,\0", "not text"),
+        (b"1,2\n\0\0\0\0", "not text"),
         (b'{"data": [1, 2, 3]}', "JSON"),
-        (b"site,species,n\nA,x,1\nA,y,2\nB,x,1", "long table"),
+        (b"site,n\nA,1\nA,2\nB,1", "long table"),
         (b"label Group numOtus Otu1 Otu2\nunique A 2 1 1\nunique B 2 0 3", "mothur"),
     ],
 )
 def test_other_formats_are_refused_rather_than_misread(content, cause):
     with pytest.raises(unseen.DataError, match=cause):
-        unseen.read(io.BytesIO(content))
+        unseen.read(io.BytesIO(content), registry=unseen.Registry())
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])

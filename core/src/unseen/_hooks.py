@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import click
 
     from ._protocols import Estimator, GoodnessOfFit, SEMethod
+    from ._reader import Reader
 
 hookspec = pluggy.HookspecMarker("unseen")
 hookimpl = pluggy.HookimplMarker("unseen")
@@ -33,6 +34,12 @@ def unseen_se_methods() -> Iterable[SEMethod]:
 @hookspec
 def unseen_goodness_tests() -> Iterable[GoodnessOfFit]:
     """Instances of the plugin's goodness-of-fit tests."""
+    return ()
+
+
+@hookspec
+def unseen_readers() -> Iterable[Reader]:
+    """Instances of the plugin's readers of file formats."""
     return ()
 
 

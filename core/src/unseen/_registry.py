@@ -16,6 +16,7 @@ from . import _hooks
 from ._errors import PluginError, UsageError, describe, unknown
 from ._fit import Capability
 from ._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, capabilities
+from ._reader import Reader
 from ._results import Target
 from ._sample import DataKind
 
@@ -23,6 +24,8 @@ M = TypeVar("M", bound=Method)
 
 # Keywords of `estimate`, and the key that names a method in a mapping of its options.
 _RESERVED_OPTIONS = {"name", "sample", "method", "se", "gof", "level", "rng", "executor", "registry"}
+# Words that the command line uses, and the core's own reader.
+_RESERVED_NAMES = ("all", "none", "text")
 _UNPACKAGED = "the program itself"
 
 
@@ -64,7 +67,7 @@ class Registry:
     """A set of methods. It starts empty; `Registry.installed()` holds those of the installed plugins.
 
     Attributes:
-        estimators, se_methods, goodness_tests: Read-only mappings of names to methods.
+        estimators, se_methods, goodness_tests, readers: Read-only mappings of names to methods.
         problems: One message for each plugin that could not be loaded, and each name that two claim.
     """
 
@@ -72,6 +75,7 @@ class Registry:
         self.estimators: Catalogue[Estimator] = Catalogue("method")
         self.se_methods: Catalogue[SEMethod] = Catalogue("SE method")
         self.goodness_tests: Catalogue[GoodnessOfFit] = Catalogue("goodness-of-fit test")
+        self.readers: Catalogue[Reader] = Catalogue("reader")
         self.problems: list[str] = []
         self._packages: dict[str, str] = {}
         self._versions: dict[str, str] = {}
@@ -91,8 +95,8 @@ class Registry:
                 registry._load(point)
         return registry
 
-    def add(self, method: Estimator | SEMethod | GoodnessOfFit) -> None:
-        """Register one method, with no packaging."""
+    def add(self, method: Estimator | SEMethod | GoodnessOfFit | Reader) -> None:
+        """Register one method or reader, with no packaging."""
         self._add_all([method], _UNPACKAGED)
 
     def add_plugin(self, plugin: object) -> None:
@@ -113,7 +117,8 @@ class Registry:
 
     def _add_plugin(self, plugin: object, package: str, *, dispute: bool = False) -> None:
         provided = hooks_of(plugin)
-        methods = [*provided("unseen_estimators"), *provided("unseen_se_methods"), *provided("unseen_goodness_tests")]
+        hooks = "unseen_estimators", "unseen_se_methods", "unseen_goodness_tests", "unseen_readers"
+        methods = [method for hook in hooks for method in provided(hook)]
         references = {Path(path): package for path in provided("unseen_references")}
         self._add_all(methods, package, dispute=dispute)
         self._references |= references
@@ -135,7 +140,7 @@ class Registry:
         self._packages = owners
         for method in methods:
             self._catalogue_of(method)._methods[method.name] = method
-        for catalogue in self._catalogues():
+        for catalogue in (*self._catalogues(), self.readers):
             catalogue._disputed |= disputed
             for name in disputed:
                 catalogue._methods.pop(name, None)
@@ -147,15 +152,17 @@ class Registry:
     def _catalogue_of(self, method: Method) -> Catalogue[Any]:
         if isinstance(method, Estimator):
             return self.estimators
+        if isinstance(method, Reader):
+            return self.readers
         return self.se_methods if isinstance(method, SEMethod) else self.goodness_tests
 
     def _find(self, name: str) -> Method:
-        """A method of any kind."""
+        """An estimator, SE method or test."""
         for catalogue in self._catalogues():
             if name in catalogue or name in catalogue._disputed:
                 method: Method = catalogue[name]
                 return method
-        raise UsageError(unknown("method", name, self._packages))
+        raise UsageError(unknown("method", name, self._packages.keys() - self.readers.keys()))
 
     def _versions_of(self, methods: Iterable[Method]) -> dict[str, str]:
         """The versions of the core, of numpy and of the packages that provide these methods."""
@@ -180,12 +187,12 @@ def hooks_of(plugin: object) -> Callable[[str], list[Any]]:
 
 
 def _validate(method: Any) -> None:
-    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit):
-        raise PluginError(f"{method!r} is not an instance of unseen.Estimator, SEMethod or GoodnessOfFit.")
+    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Reader):
+        raise PluginError(f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit or Reader.")
     name = getattr(method, "name", None)
-    if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in ("all", "none"):
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in _RESERVED_NAMES:
         raise PluginError(
-            f"{type(method).__name__} needs a name in lower case, such as 'my-method', and not 'all' or 'none'."
+            f"{type(method).__name__} needs a name in lower case, such as 'my-method', and not 'all', 'none' or 'text'."
         )
     model = method.Options
     if not (isinstance(model, type) and issubclass(model, Options)) or model.model_config.get("extra") != "forbid":
@@ -195,6 +202,8 @@ def _validate(method: Any) -> None:
             raise PluginError(f"{name} cannot have an option {option!r}: unseen.estimate uses that word.")
         if field.is_required():
             raise PluginError(f"The option {option!r} of {name} needs a default.")
+    if isinstance(method, Reader):
+        return
     declared: list[tuple[str, Iterable[str], Any]]
     if isinstance(method, Estimator):
         declared = [

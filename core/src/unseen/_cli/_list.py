@@ -14,14 +14,19 @@ from . import _terminal
 from ._output import write
 from ._terminal import paragraph, table
 
-_TITLES = {"estimator": "Method (-m)", "se-method": "SE method (--se)", "goodness-of-fit": "Test (--gof)"}
+_TITLES = {
+    "estimator": "Method (-m)",
+    "se-method": "SE method (--se)",
+    "goodness-of-fit": "Test (--gof)",
+    "reader": "Format (--reader)",
+}
 
 
-@click.command("list", short_help="Show the installed methods and the example data.")
+@click.command("list", short_help="Show the installed methods, file formats and example data.")
 @click.argument("name", required=False)
 @click.option("--format", "style", type=click.Choice(["table", "json"]), default="table", show_default=True)
 def command(name: str | None, style: str) -> None:
-    """Show the installed methods. NAME shows one with its options and source, and `examples` shows the data sets.
+    """Show the installed methods and readers. NAME shows one with its options and source, `examples` the data sets.
 
     \b
     unseen list
@@ -31,10 +36,11 @@ def command(name: str | None, style: str) -> None:
     registry = _terminal.installed_registry()
     width = _terminal.width()
     if name is None:
-        entries = [_method(method, registry) for found in registry._catalogues() for method in found.values()]
+        catalogues = (*registry._catalogues(), registry.readers)
+        entries = [_method(method, registry) for found in catalogues for method in found.values()]
         lines = _overview(entries, width)
     elif name in registry._packages:
-        entries = [_method(registry._find(name), registry)]
+        entries = [_method(registry.readers.get(name) or registry._find(name), registry)]
         lines = _page(entries[0], width)
     elif name == "examples" or name in catalogue():
         entries = [_example(key) for key in catalogue() if name in ("examples", key)]
@@ -59,6 +65,8 @@ def _method(method: Method, registry: Registry) -> dict[str, Any]:
             "kind": "se-method" if isinstance(method, SEMethod) else "goodness-of-fit",
             "needs": sorted(method.needs),
         }
+    else:
+        entry["kind"] = "reader"
     defaults = method.Options().model_dump(mode="json")
     options = {
         key: {"default": defaults[key], "values": _specs.allowed(method, key), "description": field.description or ""}
@@ -75,7 +83,8 @@ def _example(name: str) -> dict[str, Any]:
 
 
 def _overview(entries: list[dict[str, Any]], width: int | None) -> list[str]:
-    lines = [] if entries else ["No methods are installed. The package unseen-coverage adds the common ones.", ""]
+    installed = any(entry["kind"] != "reader" for entry in entries)
+    lines = [] if installed else ["No methods are installed. The package unseen-coverage adds the common ones.", ""]
     for kind, title in _TITLES.items():
         if chosen := [entry for entry in entries if entry["kind"] == kind]:
             if kind == "estimator":
@@ -96,7 +105,7 @@ def _page(entry: dict[str, Any], width: int | None) -> list[str]:
             "Estimates": "the total" if entry["target"] == "total" else "a lower bound",
             "Interval": entry["default_se"] or "none",
         }
-    else:
+    elif "needs" in entry:
         facts["Needs"] = ", ".join(entry["needs"])
     lines = [*paragraph(f"{entry['name']}: {entry['summary']}", width), ""]
     for fact, text in facts.items():

@@ -1,16 +1,29 @@
-"""Samples from delimited text: `_grid` splits it, `_shape` finds headers and labels, `_layouts` reads the counts."""
+"""Samples from files.
 
+`_source` unpacks a file and finds its reader, and `_study` chooses and pools the samples. Delimited text that no
+reader claims is split by `_grid`; `_header`, `_shape` and `_totals` find the table in it; `_layouts` and `_records`
+read the counts.
+"""
+
+import io
 import os
-import sys
-from collections.abc import Iterable
-from pathlib import Path
-from typing import IO, Any, Literal, get_args
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from .._errors import DataError, UsageError, unknown
+from .. import _specs
+from .._errors import DataError, UsageError, listed
+from .._reader import CountTable
+from .._registry import Registry, resolve_registry
 from .._sample import Sample
-from ._grid import split
-from ._layouts import Axis, Layout, choose_layout, read_counts, read_frequencies
-from ._shape import shape
+from . import _content, _study
+from ._content import File
+from ._settings import MAX_SIZE, OF_TABLES, Axis, Layout, Settings
+from ._source import Part, Source
+
+# What a file is called, what a lone sample in it is called, what it holds, and how it was read.
+Loaded = tuple[str, str, list[Part], list[str]]
 
 
 class Samples(list[Sample]):
@@ -22,68 +35,177 @@ class Samples(list[Sample]):
 
 
 def read(
-    path: str | os.PathLike[str] | IO[Any],
+    path: File | Sequence[File] | Any,
     *,
-    layout: Literal["frequencies", "counts", "table"] | None = None,
-    samples_in: Literal["columns", "rows"] | None = None,
+    reader: _specs.Spec | None = None,
+    layout: Layout | None = None,
+    samples_in: Axis | None = None,
     header: bool | None = None,
+    labels: str | int | Sequence[str | int] | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    missing: Literal["zero", "refuse"] | None = None,
+    totals: bool | None = None,
+    sheet: str | int | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    max_size: int | str = MAX_SIZE,
     occasions: int | None = None,
     individuals: int | None = None,
+    samples: str | Iterable[str] | None = None,
+    pool: bool = False,
+    incidence: bool = False,
+    registry: Registry | None = None,
 ) -> Samples:
-    """Read the samples in a text file. The layout is found from the content; keywords settle what is ambiguous.
+    """Read the samples in a file. Its format and layout are found from the content; keywords settle what is ambiguous.
 
     Args:
-        path: A path, an open file, or `"-"` for standard input.
-        layout: A frequency table, one list of counts, or a table of classes by samples.
+        path: A path, an open file, `"-"` for standard input, a list of these, or a table in memory.
+        reader: The format, with any options: `"kraken:rank=G"`. `"text"` is plain delimited text.
+        layout: What delimited text holds.
         samples_in: Which way the samples run.
         header: Whether the first row holds names.
+        labels: The columns that hold no counts, by heading or by position from 1.
+        columns: For a long table, the columns of the `sample`, the `class` and the `count`.
+        missing: Whether empty cells and NA are 0, or are refused. By default only a table's empty cells are 0.
+        totals: Whether a last row or column that adds up holds totals. False also keeps one named `total`.
+        sheet: The sheet of a workbook, by name or by position from 1.
+        delimiter, decimal, encoding: How the text is written.
+        max_size: The most that a compressed file may unpack to: bytes, or text such as `"8GB"`.
         occasions: For incidence data, the number of occasions that each count is out of.
         individuals: The total of all counts, where a lumped tail hides it.
+        samples: The names of the samples to keep. `*` and `?` are wildcards.
+        pool: Add the samples up into one.
+        incidence: Make one sample of incidence data, with each sample as an occasion.
+        registry: Where the readers are found. The default has those of the installed plugins.
 
     Raises DataError, with the line and column, for a file that is not valid or has two plausible readings.
     """
-    for what, value, valid in (("layout", layout, Layout), ("axis", samples_in, Axis)):
-        if value is not None and value not in get_args(valid):
-            raise UsageError(unknown(what, value, get_args(valid)))
-    source, stem, content = _fetch(path)
-    if header is None and (layout, samples_in) == ("frequencies", "rows"):
-        header = False
-    table = shape(split(content, source), header)
-    layout = layout or choose_layout(table, samples_in)
-    found = read_frequencies(table, samples_in) if layout == "frequencies" else read_counts(table, layout, samples_in)
-    if individuals is not None and len(found) > 1:
-        raise UsageError(f"{source} holds {len(found)} samples, and one number of individuals cannot serve them all.")
+    settings = Settings(
+        reader=reader,
+        layout=layout,
+        samples_in=samples_in,
+        header=header,
+        labels=[labels] if isinstance(labels, str | int) else labels,
+        columns=columns,
+        missing=missing,
+        totals=totals,
+        sheet=sheet,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        max_size=max_size,
+    )
+    chosen = None if samples is None else [samples] if isinstance(samples, str) else list(map(str, samples))
+    study = Study(settings, resolve_registry(registry), occasions, individuals, chosen, pool, incidence)
+    several = isinstance(path, list | tuple) and all(map(_is_file, path))
+    notes = []
+    files: Any = path if several else [path]
+    for file in files:
+        source, found = study.add(file)
+        notes += [f"{source}: {' '.join(found)}"] if several else found
+    result = study.samples()
+    return Samples(result, notes + result.notes)
 
-    samples = []
-    for tally in found:
-        name = tally.name or stem
+
+def _is_file(path: object) -> bool:
+    return isinstance(path, str | os.PathLike) or hasattr(path, "read")
+
+
+@dataclass
+class Study:
+    """Gathers files one by one, so that the command line can report a bad one and go on."""
+
+    settings: Settings
+    registry: Registry
+    occasions: int | None = None
+    individuals: int | None = None
+    chosen: Sequence[str] | None = None
+    pool: bool = False
+    incidence: bool = False
+    _groups: list[_study.Group] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.incidence and (self.pool or self.occasions is not None):
+            other = "--pool adds their counts up" if self.pool else "--occasions is for counts that are so already"
+            raise UsageError(f"--incidence turns samples into occasions, and {other}. Choose one.")
+        if self.chosen is not None and not self.chosen:
+            raise UsageError("The list of samples to keep is empty.")
+
+    def add(self, file: Any) -> tuple[str, list[str]]:
+        """Read a file or a table in memory. Gives what it is called, and how it was read."""
         try:
-            sample = Sample.from_frequencies(
-                tally.frequencies,
-                abundant=tally.abundant,
-                lumped_above=tally.lumped_above,
-                individuals=individuals,
-                occasions=occasions,
-                name=name,
+            name, stem, parts, notes = self._load(file) if _is_file(file) else self._load_table(file)
+            groups = [_study.group(name, stem, part) for part in parts]
+        except MemoryError:
+            raise DataError(f"{getattr(file, 'name', file)} is too large for this computer's memory.") from None
+        names = Counter(sample.name for group in groups for sample in group.samples)
+        if not names:
+            raise DataError(f"{name} holds no samples.")
+        if names.total() > len(names):
+            notes.append("{!r} names {} samples.".format(*names.most_common(1)[0]))
+        if self.chosen is None:
+            self._describe(groups)
+        if not (self.pool or self.incidence):
+            if self.occasions is None and any(map(_holds_presences, groups)):
+                notes.append("Every count is 0 or 1. If the samples are occasions or plots, use --incidence.")
+            for group in groups:
+                group.table = None
+        self._groups += groups
+        return name, notes
+
+    def samples(self) -> Samples:
+        groups, notes = self._groups, list[str]()
+        if not groups:
+            return Samples()
+        _study.distinguish(groups)
+        if self.chosen is not None:
+            total = sum(len(group.samples) for group in groups)
+            groups = _study.choose(groups, self.chosen)
+            self._describe(groups)
+            notes.append(f"Chosen: {sum(len(group.samples) for group in groups)} of {total} samples.")
+        if self.pool or self.incidence:
+            combined = _study.combine(groups, self.incidence, notes)
+            return Samples(combined, notes)
+        return Samples((sample for group in groups for sample in group.samples), notes)
+
+    def _load(self, file: File) -> Loaded:
+        name, content = _content.fetch(file)
+        source = Source(name, content, self.settings, self.registry)
+        return name, _content.stem(name), source._read(), source._notes
+
+    def _load_table(self, table: Any) -> Loaded:
+        from .. import _tables
+
+        if not _tables.is_table(table):
+            raise UsageError(f"read takes a path, an open file or a table, not {type(table).__name__}.")
+        if (text := _tables.as_text(table)) is not None:
+            return self._load(text)
+        if unused := [f"{key}=" for key in OF_TABLES if getattr(self.settings, key) is not None]:
+            if not hasattr(table, "to_csv"):
+                raise UsageError(f"{listed(unused)} can describe a file or a data frame, not an array.")
+            text = io.StringIO(table.to_csv(index=any(table.index.names) or table.index.dtype.kind not in "iu"))
+            text.name = "the frame"
+            return self._load(text)
+        axis = self.settings.samples_in
+        if getattr(table, "ndim", 2) == 1 or not (self.pool or self.incidence):
+            samples, notes = _tables.read_table(table, samples_in=axis)
+            return "the table", "table", [*samples], notes
+        axis = axis or _tables.evident_axis(table) or "columns"
+        matrix = _tables.matrix(table, axis)
+        part = CountTable(matrix.cells, samples=matrix.samples)
+        return "the table", "table", [part], [f"Read as a table of classes by samples, with the samples in {axis}."]
+
+    def _describe(self, groups: list[_study.Group]) -> None:
+        count = sum(len(group.samples) for group in groups)
+        if self.individuals is not None and count > 1:
+            raise UsageError(
+                f"{groups[0].source} holds {count} samples, and one number of individuals cannot serve them all."
             )
-        except DataError as error:
-            raise DataError(f"{source}{f', sample {name!r}' if tally.name else ''}: {error}") from None
-        samples.append(sample)
-    return Samples(samples, table.notes)
+        for group in groups:
+            group.samples = [_study.described(group.source, s, self.occasions, self.individuals) for s in group.samples]
 
 
-def _fetch(path: str | os.PathLike[str] | IO[Any]) -> tuple[str, str, bytes | str]:
-    """What errors call the source, what a lone sample in it is called, and its content."""
-    if isinstance(path, str) and path == "-":
-        return "standard input", "stdin", getattr(sys.stdin, "buffer", sys.stdin).read()
-    if hasattr(path, "read"):
-        source = str(getattr(path, "name", "input"))
-        return source, Path(source).stem, path.read()
-    if not isinstance(path, str | os.PathLike):
-        raise UsageError(f"read takes a path or an open file, not {type(path).__name__}.")
-    # A name that is not valid UTF-8 could not be printed or stored.
-    source = os.fsencode(path).decode(errors="replace")
-    try:
-        return source, Path(source).stem, Path(path).read_bytes()
-    except OSError as error:
-        raise DataError(f"{source} cannot be read: {error.strerror}.") from None
+def _holds_presences(group: _study.Group) -> bool:
+    samples = group.samples
+    return len(samples) > 1 and all(s.occasions is None and s.individuals == s.observed for s in samples)

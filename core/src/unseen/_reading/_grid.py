@@ -1,70 +1,58 @@
-"""From bytes to rows of cells, each row with the number of its line."""
+"""From text to rows of cells, each row with the number of its line."""
 
-import codecs
 import csv
-import io
 import re
-from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._errors import DataError
 from ._cells import is_numeric
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_BINARY = {b"\x1f\x8b": "compressed with gzip", b"PK\x03\x04": "a zip archive or a workbook", b"\x89HDF": "HDF5"}
 # `#OTU ID` is a header and `#N/A` a missing value, so a comment needs a space or a second mark.
-_COMMENT = re.compile(r"\s*#(\s|#|$)")
+# Markdown's fences and rules come along when a table is copied.
+_IGNORED = re.compile(r"\s*(#(\s|#|$)|```|[|: ]*---[-|: +]*$)")
 
 
-@dataclass
-class Row:
+class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
 
 
 @dataclass
 class Grid:
     source: str
     rows: list[Row]
-    notes: list[str]
+    delimiter: str
 
 
-def _decode(content: bytes | str, source: str) -> tuple[str, list[str]]:
-    """Text in UTF-8, in any encoding that marks itself, or else in the Western Windows code page."""
-    if isinstance(content, str):
-        return content.lstrip("\ufeff"), []
-    for start, kind in _BINARY.items():
-        if content.startswith(start):
-            raise DataError(f"{source} is {kind}, not delimited text. Unpack it, or export it as CSV.")
-    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        with suppress(UnicodeDecodeError):
-            if "\0" not in (text := content.decode(encoding)):
-                guessed = ["It is not UTF-8, so names are read as Windows-1252."] if encoding == "cp1252" else []
-                return text.lstrip("\ufeff"), guessed
-    raise DataError(f"{source} is not text in an encoding that can be recognised. Save it as CSV in UTF-8.")
+def lines_of(text: str) -> list[str]:
+    """The lines, with comments blanked."""
+    return ["" if _IGNORED.match(line) else line for line in text.split("\n")]
 
 
-def split(content: bytes | str, source: str) -> Grid:
+def split(text: str, source: str, delimiter: str | None) -> Grid:
     """The rows that hold anything, with spaces trimmed from their cells."""
-    text, notes = _decode(content, source)
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
-        raise DataError(f"{source} is JSON, not delimited text. Export it as CSV.")
-    lines = ["\n" if _COMMENT.match(line) else line for line in io.StringIO(text.rstrip("\x1a"), newline=None)]
-    delimiter = _delimiter([line for line in lines if line.strip()][:50])
+        raise DataError(f"{source} is JSON, which no installed reader takes in this form. Export it as CSV.")
+    if re.match(r"(?i)\s*<(!doctype|html|\?xml|table)", text):
+        raise DataError(f"{source} is a web page or XML, not a table. If it was downloaded, fetch the raw file.")
+    lines = lines_of(text)
+    if declared := re.fullmatch(r'(?i)"?sep=([^"])"?\W*', lines[0]):
+        lines[0], delimiter = "", delimiter or declared[1]
+    delimiter = delimiter or _delimiter([line for line in lines[:2000] if line.strip()][:50])
     if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() + "\n" for line in lines]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     rows = []
     start = 1
     try:
         for cells in reader:
-            if reader.line_num > start and reader.line_num == len(lines) and "\n" in cells[-1]:
+            at_end = reader.line_num == len(lines) and cells and "\n" in cells[-1]
+            if at_end and (start < len(lines) or lines[-1].count('"') % 2):
                 raise DataError(f"{source}, line {start}, column {len(cells)}: a quotation mark is never closed.")
             if any(trimmed := list(map(str.strip, cells))) or lines[start - 1].strip() == '""':
                 rows.append(Row(start, trimmed))
@@ -73,20 +61,37 @@ def split(content: bytes | str, source: str) -> Grid:
         raise DataError(f"{source}, line {start}: this is not delimited text ({error}).") from None
     if not rows:
         raise DataError(f"{source}, line 1, column 1: it is empty. Expected counts or a frequency table.")
-    if all(len(row.cells) == 1 for row in rows):
-        # In one column, an empty line is also how a spreadsheet saves a missing value.
-        used = {row.line for row in rows}
-        gaps = [line for line in range(rows[0].line, rows[-1].line) if line not in used]
-        notes += [f"Lines with no value are skipped: {len(gaps)}, from line {gaps[0]}."] if gaps else []
-    return Grid(source, rows, notes)
+    return Grid(source, rows, delimiter)
 
 
 def _delimiter(lines: list[str]) -> str:
     """Of the delimiters on at least half the lines, the one that sets most numbers apart. Otherwise spaces."""
-    bare = [re.sub(r'"[^"]*"', "text", line[:2000]) for line in lines]
-    common = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in bare) >= max(len(bare), 1)]
-    return max(
-        common,
-        key=lambda mark: sum(is_numeric(cell.strip()) for line in bare for cell in line.split(mark)),
-        default=" ",
-    )
+    bare = [re.sub(r'"[^"]*"', lambda m: "0" if is_numeric(m[0][1:-1]) else "text", line[:2000]) for line in lines]
+    numbers = {
+        mark: sum(is_numeric(cell.strip()) for line in bare for cell in line.split(mark))
+        for mark in "\t;,|"
+        if _is_common(mark, bare) and not (mark == "," and _commas_are_in_numbers(bare))
+    }
+    return max(numbers, key=numbers.__getitem__, default=" ")
+
+
+def _is_common(mark: str, lines: list[str]) -> bool:
+    marked = [line for line in lines if mark in line]
+    if 2 * len(marked) >= max(len(lines), 1):
+        return True
+    # A short table below a long title.
+    ends_in_table = len(marked) > 1 and lines[-len(marked) :] == marked
+    return ends_in_table and not any(map(is_numeric, lines)) and any(map(is_numeric, marked[-1].split(mark)))
+
+
+def _commas_are_in_numbers(lines: list[str]) -> bool:
+    """Whether these are columns of `3,0`, or columns of `1,234` set apart by spaces."""
+    rows = [line.split() for line in lines if "," in line]
+    words = [word for row in rows for word in row if "," in word]
+    if not all(re.fullmatch(r"[0-9.]+,0+|[0-9]{1,3}(,[0-9]{3})+", word) for word in words):
+        return False
+    if all(len(row) > 1 for row in rows):
+        return all(is_numeric(row[0]) for row in rows) or all(re.fullmatch(r"[0-9.]+,0+", word) for word in words)
+    # `1,0 / 2,0 / 3,0` is a frequency table with nothing in it.
+    whole = [word.partition(",")[0] for word in words]
+    return all(re.fullmatch(r"[0-9.]+,0+", word) for word in words) and whole[:3] != ["1", "2", "3"][: len(whole)]

@@ -2,11 +2,19 @@
 
 import re
 
-_SAMPLE = {"sample", "samples", "sampleid", "site", "sites", "plot", "plots", "station", "library", "quadrat"}
-_LABEL = {
-    *("id", "ids", "name", "names", "label", "code", "row", "taxid"),
-    *("taxon", "taxa", "taxonomy", "species", "sp", "otu", "otus", "otuid", "asv", "feature", "featureid"),
-    *("class", "type", "gene", "word", "sequence"),
+_SAMPLE = {
+    *("sample", "samples", "sampleid", "samplename", "site", "sites", "siteid", "plot", "plots", "plotid"),
+    *("station", "library", "quadrat", "transect", "trap", "location", "locality", "assemblage", "community"),
+}
+_CLASS = {
+    *("taxon", "taxa", "taxonomy", "taxid", "species", "sp", "spp", "scientific", "scientificname"),
+    *("otu", "otus", "otuid", "asv", "asvid", "feature", "featureid", "class", "type", "gene", "word", "sequence"),
+}
+_LABEL = {"id", "ids", "name", "names", "label", "code", "row", "common", "latin"}
+_RANKS = {"domain", "kingdom", "phylum", "class", "order", "family", "genus", "taxonomy"}
+_AMOUNT = {
+    *("count", "counts", "abundance", "reads", "individuals", "n", "number", "num", "no", "freq", "frequency"),
+    *("value", "total", "quantity"),
 }
 _TIMES = {
     *("j", "i", "k", "r", "x", "index", "var1", "times", "frequency", "frequencies", "freq", "abundance"),
@@ -16,24 +24,59 @@ _CLASSES = {
     *("f", "fj", "fi", "fk", "fx", "n", "nj", "ni", "nk", "nr", "frequency", "frequencies", "freq", "count", "counts"),
     *("classes", "species", "taxa", "otus", "types", "genes", "words", "animals", "number", "num", "no"),
 }
+_COVARIATES = {
+    *("year", "month", "day", "date", "time", "week", "season", "replicate", "rep", "block", "treatment", "group"),
+    *("lat", "latitude", "lon", "long", "longitude", "elevation", "elev", "altitude", "depth", "area", "ph"),
+    *("temperature", "temp", "length", "confidence", "percent", "percentage", "proportion", "fraction", "relative"),
+}
 _FILLER = {"of", "per", "seen", "observed", "caught"}
-_TOTAL = re.compile(r"(grand |row |column )?(totals?|sum):?", re.IGNORECASE)
-_SEQUENCE = re.compile(r"[ACGTN]{8,}")
+_TOTAL = r"(?i)(grand|sub|row|col|column)?[ _.-]?(totals?|sums?|totale|totaal|summe|gesamt|suma|soma|итого|合计|合計):?"
 
 
 def _words(heading: str) -> set[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", heading[:100])
     return set(re.findall(r"[^\W_]+", spaced.lower())) - _FILLER
 
 
 def names_labels(heading: str) -> bool:
     """`taxon`, `#OTU ID`, `sample name`; but not `sample_1` or `OTU 12`, which name one thing."""
     words = _words(heading)
-    return bool(words) and words <= _LABEL | _SAMPLE
+    return bool(words) and words <= _LABEL | _CLASS | _SAMPLE
+
+
+def names_identifiers(heading: str) -> bool:
+    """`taxid`, `OTU ID`: labels even where they are numbers, and are not the first column."""
+    return bool(re.search(r"(?i:[ _.-]id|^(tax|otu|sample)?id)$|[a-z]ID$", heading)) and names_labels(heading)
 
 
 def names_samples(heading: str) -> bool:
     return names_labels(heading) and bool(_words(heading) & _SAMPLE)
+
+
+def names_kinds(heading: str) -> bool:
+    """A column that says which class: `species`, `OTU ID`."""
+    return names_labels(heading) and bool(_words(heading) & _CLASS) and not names_samples(heading)
+
+
+def names_one_class(heading: str) -> bool:
+    """`Otu001`, `ASV_12`, `sp3`."""
+    return bool(re.fullmatch(r"(?i)(z?otu|asv|sp|species|taxon)[ _.-]?[0-9]+", heading))
+
+
+def names_rank(heading: str) -> bool:
+    return heading.lower() in _RANKS
+
+
+def names_amounts(heading: str) -> bool:
+    """The counts of a long table: `count`, `n`, `number of individuals`."""
+    words = _words(heading)
+    return bool(words & _AMOUNT) and words <= _AMOUNT | {"read", "individual"}
+
+
+def names_covariate(heading: str) -> bool:
+    """Numbers that describe a sample or a class, and count nothing: `year`, `depth (m)`, `%`."""
+    words = _words(heading)
+    return heading == "%" or (bool(words & _COVARIATES) and words <= _COVARIATES | {"m", "cm", "abundance", "decimal"})
 
 
 def names_times(heading: str) -> bool:
@@ -49,8 +92,18 @@ def names_classes(heading: str) -> bool:
 
 
 def is_total(heading: str) -> bool:
-    return bool(_TOTAL.fullmatch(heading))
+    return bool(re.fullmatch(_TOTAL, heading))
+
+
+def hints_at_total(heading: str) -> bool:
+    """`All`, `Total reads`, or no name at all: totals if they add up."""
+    return not heading or bool(_words(heading) & {"all", "total", "totals", "sum", "pooled", "combined", "overall"})
 
 
 def is_sequence(heading: str) -> bool:
-    return bool(_SEQUENCE.fullmatch(heading))
+    return bool(re.fullmatch(r"(?i)[ACGTN]{8,}", heading))
+
+
+def in_series(label: str, other: str) -> bool:
+    """Whether two labels differ only in a number, as `t1` and `t2` do."""
+    return label != other and not label.isdecimal() and re.sub(r"\d+", "0", label) == re.sub(r"\d+", "0", other)

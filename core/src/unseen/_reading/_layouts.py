@@ -1,55 +1,53 @@
-"""The three layouts: telling them apart, and reading each."""
+"""Frequency tables, lists of counts and tables of classes by samples: telling them apart, and reading each."""
 
-import re
 from collections import Counter
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Literal
 
-from .._counts import advice_on_fractions
 from .._errors import DataError
+from .._reader import CountTable
+from .._sample import Sample
 from . import _cells, _headings
-from ._shape import Table
-
-Layout = Literal["frequencies", "counts", "table"]
-Axis = Literal["columns", "rows"]
+from ._settings import Axis, Layout
+from ._table import Column, Table
 
 
-@dataclass
-class Tally:
-    """One sample as the file gives it. A lone sample with no name of its own takes the file's."""
-
-    name: str | None
-    frequencies: dict[int, int]
-    abundant: int = 0
-    lumped_above: int | None = None
-
-
-def choose_layout(table: Table, axis: Axis | None) -> Layout:
+def choose_layout(table: Table) -> Layout:
     """The layout that the content shows. Where two are plausible, an error that names both."""
+    axis = table.settings.samples_in
     first, *others = table.numbers
     if not others:
         return "table" if axis == "rows" else "counts"
-    if any(_cells.lumped_above(cell) is not None for cell in first.cells):
+    if any(_cells.lumped_above(cell) is not None for cell in first.distinct):
         return "frequencies"
-    if len(table.lines) == 1 and table.labels and axis is None:
+    if len(table.lines) == 1 and table.labels and axis is None and not _heads_classes(table):
         return "counts"
-    if axis == "rows" or any(any(map(_cells.is_text, column.cells)) for column in table.labels):
+    if axis == "rows" or any(map(_names_rows, table.labels)):
         return "table"
     if _headings.names_times(first.heading or "") and (
-        len(others) > 1 or _headings.names_classes(others[0].heading or "")
+        len(others) > 1
+        or _headings.names_classes(others[0].heading or "")
+        or _headings.is_total(others[0].heading or "")
     ):
         return "frequencies"
-    if table.labels:
+    if table.labels and (first.heading is not None or table.labels[0].position < first.position):
         return "table"
     # A bad value is a better thing to report than a doubt about the layout.
-    values = _parse(table)
+    counts = table.counts(blanks=len(table.lines) > 1 and (len(others) > 1 or first.heading is not None))
     if len(first.cells) == 1:
         if first.heading is not None or len(others) > 1:
             return "counts"
         raise _ambiguous(table, "a frequency table of one row", "frequencies", "the counts of two classes", "counts")
-    return _frequencies_or_table(table, [values[cell] for cell in first.cells])
+    return _frequencies_or_table(table, counts[0].tolist())
+
+
+def _heads_classes(table: Table) -> bool:
+    return _headings.names_kinds(table.labels[0].heading or "")
+
+
+def _names_rows(column: Column) -> bool:
+    """Whether the column is more than remarks beside a frequency table."""
+    return any(map(_cells.is_text, column.distinct)) and (column.position == 1 or not column.repeats)
 
 
 def _frequencies_or_table(table: Table, first: list[int]) -> Layout:
@@ -101,75 +99,79 @@ def _ambiguous(table: Table, one: str, layout: Layout, other: str, other_layout:
     )
 
 
-def read_counts(table: Table, layout: Layout, axis: Axis | None) -> list[Tally]:
+def read_counts(table: Table, layout: Layout) -> CountTable:
     """One list of counts, or a table of classes by samples."""
-    values = _parse(table)
     height, width = len(table.lines), len(table.numbers)
+    counts = table.counts(blanks=bool(table.labels) or min(height, width) > 1)
     if layout == "counts" and min(height, width) > 1:
         raise DataError(f"{table.source} has {height} rows of {width} numbers, so it is not one list of counts.")
-    if layout == "counts":
-        axis = "columns" if width == 1 else "rows"
-    chosen = axis or _likely_axis(table)
-    _check_labels(table, chosen)
-
-    vectors = _vectors(table, chosen)
-    if len(vectors) == 1:
+    along: Axis = "columns" if width == 1 else "rows"
+    axis, reason = (along, "") if layout == "counts" else _axis(table)
+    headings = None if table.numbers[0].heading is None else [column.heading or "" for column in table.numbers]
+    labels = _row_names(table, axis)
+    samples, classes = (headings, labels) if axis == "columns" else (labels, headings)
+    if axis == "rows":
+        counts = counts.T
+    if axis == "columns" and labels and len(set(labels)) < height:
+        label, times = Counter(labels).most_common(1)[0]
+        table.notes.append(
+            f"{label[:40]!r} labels {times} rows. Each row is counted as a class of its own"
+            + ("; --layout long adds them up." if width == 1 else ".")
+        )
+    if len(counts) == 1:
         table.notes.insert(0, "Read as one list of counts.")
     else:
-        other = "rows" if chosen == "columns" else "columns"
-        table.notes.insert(
-            0,
-            f"Read as a table of classes by samples, with {len(vectors)} samples in {chosen}."
-            + ("" if axis else f" If they are the {other}, use --samples-in {other}."),
-        )
-    tallies = []
-    for name, cells in vectors:
-        frequencies: Counter[int] = Counter()
-        for cell, classes in Counter(cells).items():
-            frequencies[values[cell]] += classes
-        tallies.append(Tally(name, frequencies))
-    return tallies
+        table.notes.insert(0, f"Read as a table of classes by samples, with {len(counts)} samples in {axis}.{reason}")
+    return CountTable(counts, samples=_sample_names(samples, len(counts), 1), classes=classes)
 
 
-def _likely_axis(table: Table) -> Axis:
-    """Classes are rows, unless the labels are called samples or the headings are DNA sequences."""
-    if table.labels and _headings.names_samples(table.labels[0].heading or ""):
-        return "rows"
-    return "rows" if all(_headings.is_sequence(column.heading or "") for column in table.numbers) else "columns"
+def _axis(table: Table) -> tuple[Axis, str]:
+    """Which way the samples run, and the sentence that says why."""
+    if table.settings.samples_in:
+        return table.settings.samples_in, ""
+    headings = [column.heading or "" for column in table.labels]
+    axis: Axis = "columns"
+    if all(_headings.is_sequence(column.heading or "") for column in table.numbers):
+        axis, reason = "rows", "The headings are DNA sequences"
+    elif kinds := list(filter(_headings.names_kinds, headings)):
+        reason = f"The heading {kinds[0]!r} shows that"
+    elif samples := list(filter(_headings.names_samples, headings)):
+        axis, reason = "rows", f"The heading {samples[0]!r} shows that"
+    elif all(_headings.names_one_class(column.heading or "") for column in table.numbers[:20]):
+        axis, reason = "rows", f"Headings such as {table.numbers[0].heading!r} name classes"
+    else:
+        reason = "Nothing shows which way they run, so the classes are taken to be the rows"
+    other = "rows" if axis == "columns" else "columns"
+    return axis, f" {reason}; if the samples are the {other}, use --samples-in {other}."
 
 
-def _check_labels(table: Table, axis: Axis) -> None:
-    """Refuse a long table, whose rows would be mistaken for classes, and remark on a class listed twice."""
-    for column in table.labels:
-        repeated = len(set(column.cells)) < len(column.cells)
-        if repeated and len(table.numbers) == 1 and _headings.names_samples(column.heading or ""):
-            raise DataError(
-                f"{table.source}, {column}: this looks like a long table, with a row for each sample and class. "
-                "Give each sample a column of its own."
-            )
-    if axis == "columns" and table.labels:
-        label, times = Counter(zip(*(column.cells for column in table.labels), strict=True)).most_common(1)[0]
-        if times > 1:
-            table.notes.append(f"{label[0]!r} labels {times} rows. Each row is counted as a class of its own.")
+def _row_names(table: Table, axis: Axis) -> Sequence[str] | None:
+    """The labels that the user put first, or else the likeliest that tell the rows apart, or else all together."""
+    if not table.labels:
+        return None
+    suits = _headings.names_samples if axis == "rows" else _headings.names_kinds
+    labels = table.labels if table.settings.labels else sorted(table.labels, key=lambda c: not suits(c.heading or ""))
+    for column in labels:
+        if not column.repeats:
+            return column.cells
+    varied = [column for column in table.labels if len(column.distinct) > 1] or labels[:1]
+    return [" ".join(cells) for cells in zip(*(column.cells for column in varied), strict=True)]
 
 
-def _vectors(table: Table, axis: Axis, first: int = 1) -> list[tuple[str | None, Sequence[str]]]:
-    """The name and the cells of each column or row. Those with no name are numbered, unless there is only one."""
-    vectors: list[Sequence[str]] = [column.cells for column in table.numbers]
-    names: Sequence[str | None] = [column.heading for column in table.numbers]
-    if axis == "rows":
-        vectors = list(zip(*vectors, strict=True))
-        names = table.labels[0].cells if table.labels else [None] * len(vectors)
-    if len(vectors) == 1:
-        generic = _headings.names_times(names[0] or "") or _headings.names_classes(names[0] or "")
-        return [(None if generic else names[0], vectors[0])]
-    return [(name or str(i), cells) for i, (name, cells) in enumerate(zip(names, vectors, strict=True), first)]
+def _sample_names(names: Sequence[str | None] | None, samples: int, first: int) -> list[str] | None:
+    """Those with no name are numbered. A lone sample headed `count` has no name of its own."""
+    if samples == 1:
+        name = names[0] if names else None
+        generic = _headings.names_times, _headings.names_classes, _headings.is_total
+        return [name] if name and not any(test(name) for test in generic) else None
+    return [name or str(i) for i, name in enumerate(names or [None] * samples, first)]
 
 
-def read_frequencies(table: Table, axis: Axis | None) -> list[Tally]:
+def read_frequencies(table: Table) -> list[Sample]:
     """Frequencies, then for each sample the number of classes seen that often."""
-    across = axis == "rows"
-    (_, times), *samples = _vectors(table, axis or "columns", first=0)
+    across = table.settings.samples_in == "rows"
+    times = [column.cells[0] for column in table.numbers] if across else table.numbers[0].cells
+    samples = (len(table.lines) if across else len(table.numbers)) - 1
     if not samples:
         raise DataError(f"{table.source} has one {'row' if across else 'column'}, and a frequency table needs two.")
 
@@ -179,8 +181,12 @@ def read_frequencies(table: Table, axis: Axis | None) -> list[Tally]:
     tails = {i: above for i, cell in enumerate(times) if (above := _cells.lumped_above(cell)) is not None}
     if len(tails) > 1:
         raise error(list(tails)[1], "this is a second lumped tail, and a table can have only one.")
-    values = _parse(table, skip={(0, i) if across else (i, 0) for i in tails})
-    listed = {i: values[cell] for i, cell in enumerate(times) if i not in tails}
+    # Side by side, a blank is a frequency that one sample lacks. Alone, it is a number that was lost.
+    counts = table.counts(blanks=samples > 1, skip={(0, i) if across else (i, 0) for i in tails})
+    if blank := [i for i, cell in enumerate(times) if _cells.is_missing(cell)]:
+        raise error(blank[0], "the frequency is missing.")
+    frequencies, *vectors = (counts.T if across else counts).tolist()
+    listed = {i: j for i, j in enumerate(frequencies) if i not in tails}
     if (repeat := _first_repeat(listed)) is not None:
         raise error(
             repeat, f"frequency {listed[repeat]} is listed twice. If these are two samples, use --layout table."
@@ -188,47 +194,25 @@ def read_frequencies(table: Table, axis: Axis | None) -> list[Tally]:
     places = {j: i for i, j in listed.items()}
 
     table.notes.insert(0, "Read as a frequency table.")
-    if 0 in places and any(values[cells[places[0]]] for _, cells in samples):
+    if 0 in places and any(vector[places[0]] for vector in vectors):
         table.notes.append("The classes at frequency 0 were not observed, and are left out.")
-    tallies = [
-        Tally(name if len(samples) > 1 else None, {j: values[cells[i]] for j, i in places.items()})
-        for name, cells in samples
-    ]
-    for i, above in tails.items():
+    tail, lumped_above = next(iter(tails), None), None
+    if tail is not None:
         largest = max(places, default=0)
         # Papers print `24, 24+` for "24, and more than 24".
-        if largest > above + times[i].endswith("+"):
-            raise error(i, f"the lumped tail {times[i]!r} overlaps frequency {largest}, which is listed too.")
-        for tally, (_, cells) in zip(tallies, samples, strict=True):
-            tally.abundant, tally.lumped_above = values[cells[i]], max(above, largest)
-        table.notes.append(f"{times[i]!r} is a lumped tail of classes seen more than {max(above, largest)} times.")
-    return tallies
-
-
-def _parse(table: Table, skip: Container[tuple[int, int]] = ()) -> dict[str, int]:
-    """The count that each distinct cell holds, or an error at the first that holds none.
-
-    `skip` has the (row, column) of cells that need not be counts.
-    """
-    columns = table.numbers
-    parsed = {cell: _cells.count(cell) for cell in set().union(*(column.cells for column in columns))}
-    bad = {cell for cell, value in parsed.items() if value is None}
-    # Beside `12`, `1.000` may be a thousand with a European separator. Beside `12.000` only, it is one.
-    if any(cell.isdigit() and cell != "0" for cell in parsed):
-        bad |= {cell for cell in parsed if re.fullmatch(r"[1-9][0-9]{0,2}\.000", cell)}
-    for row in range(len(table.lines) if bad else 0):
-        for i, column in enumerate(columns):
-            if (cell := column.cells[row]) in bad and (row, i) not in skip:
-                sample = column.cells if len(table.lines) > 1 else [other.cells[0] for other in columns]
-                raise table.error(row, column, _complaint(cell, sample))
-    return {cell: value for cell, value in parsed.items() if value is not None}
-
-
-def _complaint(cell: str, neighbours: Sequence[str]) -> str:
-    if (value := _cells.count(cell)) is not None:
-        return f"{cell!r} could mean {value} or {value * 1000}. Write counts without separators."
-    complaint = _cells.complaint(cell)
-    if complaint.endswith("not a whole number."):
-        numbers = (_cells.number(neighbour) for neighbour in neighbours)
-        complaint += " " + advice_on_fractions(float(number) for number in numbers if number is not None)
-    return complaint
+        if largest > tails[tail] + times[tail].endswith("+"):
+            raise error(tail, f"the lumped tail {times[tail]!r} overlaps frequency {largest}, which is listed too.")
+        lumped_above = max(tails[tail], largest)
+        table.notes.append(f"{times[tail]!r} is a lumped tail of classes seen more than {lumped_above} times.")
+    headings = [column.heading for column in table.numbers]
+    given = (table.labels[0].cells[1:] if table.labels else None) if across else headings[1:]
+    names = _sample_names(given, samples, 1) if samples > 1 else None
+    return [
+        Sample.from_frequencies(
+            {j: vector[i] for j, i in places.items()},
+            abundant=0 if tail is None else vector[tail],
+            lumped_above=lumped_above,
+            name=names[k] if names else None,
+        )
+        for k, vector in enumerate(vectors)
+    ]

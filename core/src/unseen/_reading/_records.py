@@ -1,0 +1,220 @@
+"""Layouts with a line for each record: long tables, and raw lists of observations."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._counts import LARGEST
+from .._errors import DataError, listed
+from .._reader import CountTable
+from . import _headings
+from ._cells import is_numeric, is_text
+from ._grid import Grid, lines_of
+from ._table import Column, Table
+
+_NOT_RECORDED = ("NA", "N/A", "#N/A")
+_NAME_THEM = "Name its columns, as in --columns sample=site,class=species,count=n (columns= in Python)"
+_DENSE = 10**6  # cells; a smaller table is not worth importing scipy for
+
+
+@dataclass
+class Roles:
+    """The columns of a long table. Several can make one name, as genus and species do."""
+
+    sample: list[Column]
+    kind: list[Column]
+    count: Column | None
+
+
+def long_roles(table: Table) -> Roles | None:
+    """The roles of the columns, if this is a long table."""
+    settings = table.settings
+    if settings.layout not in (None, "long"):
+        return None
+    columns = sorted([*table.labels, *table.numbers], key=lambda column: column.position)
+    given = {role: _find_all(table, name, columns) for role, name in (settings.columns or {}).items()}
+    free = [column for column in columns if not any(column in chosen for chosen in given.values())]
+    samples = given.get("sample") or _sample_columns(free)
+    kinds = given.get("class") or _class_columns([column for column in free if column not in samples])
+    rest = [column for column in table.numbers if column in free and column not in samples + kinds]
+    counts = given.get("count") or [c for c in rest if _headings.names_amounts(c.heading or "")] or rest
+    if settings.layout is None and not given:
+        if not _looks_long(table, samples, kinds, counts):
+            return None
+    elif not given and not samples and not kinds and len(columns) in (2, 3):
+        *names, count = columns if len(columns) == 3 or table.numbers else [*columns, None]
+        return Roles([column for column in names[:-1] if column], [column for column in names[-1:] if column], count)
+    if not kinds:
+        kinds = [column for column in table.labels if column in free and column not in samples][:2]
+        kinds = kinds if len(kinds) == 1 else []
+    if len(counts) > 1 or not (kinds or (counts and given)) or (len(samples) > 1 and "sample" not in given):
+        raise DataError(
+            f"{table.source} looks like a long table, with a row for each sample and class, but does not show which "
+            f"column is which. {_NAME_THEM}; or use --layout table."
+        )
+    return Roles(samples, kinds, counts[0] if counts else None)
+
+
+def _find_all(table: Table, name: str | int, columns: list[Column]) -> list[Column]:
+    whole = isinstance(name, int) or any(column.heading == name for column in columns)
+    return [table.find(part, columns) for part in ([name] if whole else str(name).split("+"))]
+
+
+def _sample_columns(columns: list[Column]) -> list[Column]:
+    named = [column for column in columns if _headings.names_samples(column.heading or "")]
+    return [column for column in named if "sample" in str(column.heading).lower()][:1] or named
+
+
+def _class_columns(columns: list[Column]) -> list[Column]:
+    """The finest of the columns that name classes. An epithet alone names no species."""
+    named = [column for column in columns if _headings.names_kinds(column.heading or "")]
+    if not named:
+        return []
+    finest = max(named, key=lambda column: (not _headings.names_rank(column.heading or ""), len(column.distinct)))
+    genus = [column for column in columns if (column.heading or "").lower() == "genus"]
+    return [*genus, finest] if str(finest.heading).lower() == "species" else [finest]
+
+
+def _looks_long(table: Table, samples: list[Column], kinds: list[Column], counts: list[Column]) -> bool:
+    repeated = any(column.repeats for column in samples)
+    amounts = not counts or any(_headings.names_amounts(column.heading or "") for column in counts)
+    if samples and kinds:
+        return amounts or repeated
+    if samples:
+        # Plots within sites have a row each, and a column for each class.
+        return repeated and (len(table.numbers) < 2 or amounts) and len(counts) < 2
+    if not table.numbers:
+        return bool(kinds) and len(set(zip(*(column.cells for column in kinds), strict=True))) < len(table.lines)
+    naming = [c for c in table.labels if c not in kinds[:-1] and not _headings.names_rank(c.heading or "")]
+    varied = [column for column in naming if len(column.distinct) > 1]
+    if len(table.numbers) == 1 and len(varied) > 1 and all(column.repeats for column in varied):
+        raise DataError(
+            f"{table.source} could be a long table, with a row for each sample and class, or one list of counts. "
+            f"Choose with --layout long, for the columns sample, class and count in that order, or --layout counts. "
+            f"For another order: {_NAME_THEM[0].lower()}{_NAME_THEM[1:]}."
+            if not kinds
+            else f"{table.source} lists a class more than once, so it could be a long table. {_NAME_THEM}; "
+            "or use --layout long to add up each class, or --layout counts to make each row a class."
+        )
+    return False
+
+
+def read_long(table: Table, roles: Roles) -> CountTable:
+    table.labels, table.numbers = [*roles.sample, *roles.kind], [roles.count] if roles.count else []
+    counts = table.counts(blanks=True)[0] if roles.count else np.ones(len(table.lines), np.int64)
+    if sum(counts.tolist()) > LARGEST:
+        raise DataError(f"{table.source}: the counts add up to more than 2^63 − 1.")
+    rows, samples = _coded(table, roles.sample, counts.tolist()) if roles.sample else ([0] * len(counts), None)
+    places, classes = _coded(table, roles.kind, counts.tolist()) if roles.kind else (list(range(len(counts))), None)
+    shape = max(rows) + 1, max(places) + 1
+    if shape[0] * shape[1] <= _DENSE:
+        cells = np.zeros(shape, np.int64)
+        np.add.at(cells, (rows, places), counts)
+    else:
+        from scipy import sparse
+
+        cells = sparse.csr_array((counts, (rows, places)), shape=shape)
+
+    parts = [
+        f"the {role} in {listed(map(str, columns))}"
+        for role, columns in (("sample", roles.sample), ("class", roles.kind), ("count", table.numbers))
+        if columns
+    ]
+    each = "" if roles.count else " Each row is one individual."
+    table.notes.insert(0, f"Read as a long table, with {listed(parts)}.{each}")
+    if roles.count and (extra := len(counts) - len(set(zip(rows, places, strict=True)))):
+        table.notes.append(f"Rows that repeat a sample's class are added to it: {extra} of them.")
+    _note_spellings(classes or (), table.notes)
+    return CountTable(cells, samples=samples, classes=classes)
+
+
+def _coded(table: Table, columns: list[Column], counts: list[int]) -> tuple[list[int], list[str]]:
+    """A number for each row's name, and the names in the order in which they first appear."""
+    names = columns[0].cells
+    if len(columns) > 1:
+        names = [" ".join(parts).strip() for parts in zip(*(column.cells for column in columns), strict=True)]
+    codes = {name: code for code, name in enumerate(dict.fromkeys(names))}
+    for absent in filter(codes.__contains__, ("", *_NOT_RECORDED)):
+        for row, name in enumerate(names):
+            if name == absent and counts[row]:
+                raise table.error(row, columns[-1], f"the name is missing{f' ({name!r})' if name else ''}.")
+    return list(map(codes.__getitem__, names)), list(codes)
+
+
+def are_observations(grid: Grid) -> bool:
+    """Whether this is one name a line, with no counts. An error if it could as well be something else."""
+    rows = grid.rows[:1000]
+    first = rows[0].filled
+    if len(rows) < 2 or not first:
+        return False
+    if grid.delimiter != " " and any(len(row.filled) > 1 for row in rows):
+        return False
+    names = [" ".join(row.filled) for row in rows]
+    repeats = len(set(names)) < len(names)
+    if repeats and _headings.names_kinds(names[0]) and all(map(is_numeric, names[1:])):
+        raise _either(grid, "a list of observations, each a class's number")
+    if len(first) > 1 and any(map(_headings.names_samples, first)) and any(map(_headings.names_kinds, first)):
+        return False
+    if 5 * sum(not is_text(name) and name not in _NOT_RECORDED for name in names) > len(names):
+        return False
+    numbered = [row.cells for row in rows if any(map(is_numeric, row.cells))]
+    if 2 * len(numbered) >= len(rows):
+        # `sp 1 / sp 2 / sp 1` are names, though they look like labels and counts.
+        paired = all(len(cells) == 2 and is_text(cells[0]) and is_numeric(cells[1]) for cells in numbered)
+        if paired and repeats and 2 * len({cells[0] for cells in numbered}) <= len(numbered):
+            raise _either(grid, "a list of observations whose names end in a number")
+        return False
+    if names[0][0] in ">@" and sum(name[0] == names[0][0] for name in names) > 1:
+        raise DataError(f"{grid.source} looks like FASTA or FASTQ sequences. Cluster or classify them first.")
+    if len({tuple(row.filled) for row in grid.rows}) == len(grid.rows):
+        raise DataError(
+            f"{grid.source}, line {rows[1].line}, column 1: {names[1][:40]!r} is not a number, and no line is "
+            "repeated. If each line is one observation, use --layout observations."
+        )
+    return True
+
+
+def _either(grid: Grid, reading: str) -> DataError:
+    return DataError(
+        f"{grid.source} could be {reading}, or a list of counts. "
+        "Choose with --layout observations or --layout counts (layout= in Python)."
+    )
+
+
+def read_observations(source: str, text: str, header: bool | None, notes: list[str]) -> CountTable:
+    """Each line is one individual, and names its class."""
+    lines = [
+        (number, line.strip().strip(",;").strip() or line.strip()) for number, line in enumerate(lines_of(text), 1)
+    ]
+    lines = [(number, line) for number, line in lines if line and not re.fullmatch(r"[,;]{2,}|sep=.", line)]
+    names = [line[1:-1].strip() if line[0] == line[-1] == '"' != line else line for _, line in lines]
+    heading = next((i for i, name in enumerate(names[:3]) if _is_heading(name) and names.count(name) == 1), None)
+    if header is not False and (start := (0 if header else None) if heading is None else heading) is not None:
+        if names:
+            notes.append(f"Line {lines[start][0]} is the header.")
+        names = names[start + 1 :]
+    seen = Counter(names)
+    if absent := sum(seen.pop(name, 0) for name in ("", *_NOT_RECORDED)):
+        notes.append(f"Lines that say NA are left out: {absent} of them.")
+    if not seen:
+        raise DataError(f"{source}, line 1, column 1: it is empty. Expected one observation a line.")
+    commonest, times = seen.most_common(1)[0]
+    notes.insert(0, f"Read as a list of observations, one a line. The commonest is {commonest[:40]!r}, with {times}.")
+    _note_spellings(list(seen), notes)
+    return CountTable(np.array([list(seen.values())]), classes=list(seen))
+
+
+def _is_heading(line: str) -> bool:
+    return _headings.names_labels(line) or line.lower() in ("observation", "observations", "x")
+
+
+def _note_spellings(classes: Sequence[str], notes: list[str]) -> None:
+    """A second spelling is a false singleton, which every estimator magnifies."""
+    first: dict[str, str] = {}
+    for name in classes:
+        if (other := first.setdefault(" ".join(name.casefold().split()), name)) != name:
+            notes.append(f"Names that differ only in case or spacing are different classes: {other!r} and {name!r}.")
+            return

@@ -1,0 +1,78 @@
+"""What the user says about a file, over what its content suggests."""
+
+import codecs
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from .._errors import UsageError, unknown
+from .._specs import Spec
+
+Layout = Literal["frequencies", "counts", "table", "long", "observations"]
+Axis = Literal["columns", "rows"]
+Role = Literal["sample", "class", "count"]
+
+MAX_SIZE = "2GB"
+# The settings that describe delimited text, and mean nothing to a format that fixes its own layout.
+OF_TABLES = ("layout", "header", "labels", "columns", "missing", "totals")
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keywords of `read` that concern one file."""
+
+    reader: Spec | None = None
+    layout: Layout | None = None
+    samples_in: Axis | None = None
+    header: bool | None = None
+    labels: Sequence[str | int] | None = None
+    columns: Mapping[str, str | int] | None = None
+    missing: Literal["zero", "refuse"] | None = None
+    totals: bool | None = None
+    sheet: str | int | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    max_size: int | str = MAX_SIZE
+
+    def __post_init__(self) -> None:
+        for what, value, valid in (
+            ("layout", self.layout, get_args(Layout)),
+            ("axis", self.samples_in, get_args(Axis)),
+            ("treatment of missing values", self.missing, ("zero", "refuse")),
+            *(("role of a column", role, get_args(Role)) for role in self.columns or ()),
+        ):
+            if value is not None and value not in valid:
+                raise UsageError(unknown(what, value, valid))
+        if self.decimal not in (None, ".", ","):
+            raise UsageError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
+        if self.mark is not None and (len(self.mark) != 1 or self.mark in '"\r\n'):
+            raise UsageError(f"The delimiter is one character, 'tab' or 'space', not {self.delimiter!r}.")
+        if self.columns and self.layout not in (None, "long"):
+            raise UsageError(f"--columns describes a long table, and the layout given is {self.layout!r}.")
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, UnicodeError):
+                raise UsageError(f"There is no encoding {self.encoding!r}. Try utf-8, cp1250 or shift-jis.") from None
+        _bytes(self.max_size)
+
+    @property
+    def mark(self) -> str | None:
+        """The delimiter as a character."""
+        return None if self.delimiter is None else _DELIMITERS.get(self.delimiter, self.delimiter)
+
+    @property
+    def limit(self) -> int:
+        """The largest size in bytes."""
+        return _bytes(self.max_size)
+
+
+def _bytes(size: int | str) -> int:
+    if not (parts := re.fullmatch(r"([0-9]{1,20}(?:\.[0-9]+)?) ?(?:([KMGT])(I?))?B?", str(size).upper())):
+        raise UsageError(f"{size!r} is not a size. Write a number of bytes, or 500MB or 8GB.")
+    number, prefix, binary = parts.groups()
+    return int(float(number) * (1024 if binary else 1000) ** " KMGT".index(prefix or " "))
