@@ -55,32 +55,37 @@ def _triangular(h: Floats, d: Floats, arm: int) -> Floats:
 def _poisson(h: Floats, size: int, arm: int) -> Floats:
     x, y, log_factorial = _grid(size)
     mean = x + h[..., None, None]
-    w: Floats = np.exp(y * np.log(mean) - mean - log_factorial[y])  # 5.9
-    return w
+    return _power_series(-log_factorial[y], np.log(mean), y, -mean)  # 5.9
 
 
 def _binomial(h: Floats, size: int, arm: int) -> Floats:
     x, y, log_factorial = _grid(size)
     h = h[..., None, None]
-    failures = np.maximum(x + 1 - y, 0)
-    log_choose = np.where(y <= x + 1, log_factorial[x + 1] - log_factorial[y] - log_factorial[failures], -np.inf)
-    # At h = 1 all the weight is on x + 1, which the last row does not have.
-    log_failure = np.log(np.maximum(1 - h, 1e-100) / (x + 1))
-    w: Floats = np.exp(y * np.log((x + h) / (x + 1)) + failures * log_failure + log_choose)  # 5.10
-    return w
+    log_choose = np.where(y <= x + 1, log_factorial[x + 1] - log_factorial[y] - log_factorial[x + 1 - y], -np.inf)
+    # At h = 1 all the weight would be on x + 1, which the last row does not have.
+    p, q = (x + h) / (x + 1), np.maximum(1 - h, 1e-30) / (x + 1)
+    return _power_series(log_choose, np.log(p / q), y, (x + 1) * np.log(q))  # 5.10
 
 
 def _negative_binomial(h: Floats, size: int, arm: int) -> Floats:
     x, y, log_factorial = _grid(size)
     p = (x + 1) / (2 * x + 1 + h[..., None, None])
     log_choose = log_factorial[x + y] - log_factorial[x] - log_factorial[y]
-    w: Floats = np.exp(y * np.log1p(-p) + (x + 1) * np.log(p) + log_choose)  # 5.11
-    return w
+    return _power_series(log_choose, np.log1p(-p), y, (x + 1) * np.log(p))  # 5.11
 
 
 def _grid(size: int) -> tuple[Integers, Integers, Floats]:
+    """x as a column, y as a row, and ln n! for each n that they need."""
     y = np.arange(1, size + 1)
     return y[:, None], y, np.concatenate([[0], np.log(np.arange(1, 2 * size + 1)).cumsum()])
+
+
+def _power_series(log_coefficient: Floats, log_base: Floats, y: Integers, log_scale: Floats) -> Floats:
+    """coefficient·base^y·scale, in place for speed. Weights that would underflow, which is slow, become e^−200."""
+    w: Floats = log_base * y.astype(float)
+    w += log_scale
+    w += log_coefficient
+    return np.exp(np.maximum(w, -200, out=w), out=w)
 
 
 class Kernel(NamedTuple):
