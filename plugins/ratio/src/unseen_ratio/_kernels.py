@@ -64,14 +64,14 @@ def _binomial(h: Floats, size: int, arm: int) -> Floats:
     log_choose = np.where(y <= x + 1, log_factorial[x + 1] - log_factorial[y] - log_factorial[x + 1 - y], -np.inf)
     # At h = 1 all the weight would be on x + 1, which the last row does not have.
     p, q = (x + h) / (x + 1), np.maximum(1 - h, 1e-30) / (x + 1)
-    return _power_series(log_choose, np.log(p / q), y, (x + 1) * np.log(q))  # 5.10
+    return _power_series(log_choose, np.log(p / q), y, (x + 1.0) * np.log(q))  # 5.10
 
 
 def _negative_binomial(h: Floats, size: int, arm: int) -> Floats:
     x, y, log_factorial = _grid(size)
     p = (x + 1) / (2 * x + 1 + h[..., None, None])
     log_choose = log_factorial[x + y] - log_factorial[x] - log_factorial[y]
-    return _power_series(log_choose, np.log1p(-p), y, (x + 1) * np.log(p))  # 5.11
+    return _power_series(log_choose, np.log1p(-p), y, (x + 1.0) * np.log(p))  # 5.11
 
 
 def _grid(size: int) -> tuple[Integers, Integers, Floats]:
