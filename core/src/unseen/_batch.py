@@ -1,9 +1,10 @@
 """Many frequency tables on one grid, for estimators that work on arrays."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Self
 
 import numpy as np
@@ -46,9 +47,11 @@ class Batch:
     def from_samples(cls, samples: Sequence[Sample], *, cutoff: int | None = None) -> Self:
         """Stack samples. Classes seen more than `cutoff` times join the lumped tail."""
         tables = [sample._table for sample in samples]
-        row = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
-        j = np.fromiter(chain.from_iterable(tables), np.int64, len(row))
-        f = np.fromiter(chain.from_iterable(table.values() for table in tables), float, len(row))
+        # Frequencies ascend, so any past a table's first `cutoff` entries are above the cutoff.
+        most = sys.maxsize if cutoff is None else min(max(cutoff, 0), sys.maxsize)
+        row = np.repeat(np.arange(len(tables)), [min(len(table), most) for table in tables])
+        j = np.fromiter(chain.from_iterable(islice(table, most) for table in tables), np.int64, len(row))
+        f = np.fromiter(chain.from_iterable(islice(table.values(), most) for table in tables), float, len(row))
         abundant, lumped_above, individuals, occasions = (
             np.array([getattr(sample, fact) for sample in samples], float)
             for fact in ("abundant", "lumped_above", "individuals", "occasions")
@@ -57,6 +60,7 @@ class Batch:
         if cutoff is not None:
             rare = j <= cutoff
             abundant += np.bincount(row[~rare], f[~rare], len(tables))
+            abundant += np.array([sum(islice(table.values(), most, None)) for table in tables], float)
             lumped_above = np.where(abundant > 0, np.minimum(lumped_above, cutoff), np.inf)
             row, j, f = row[rare], j[rare], f[rare]
         counts, column = np.unique(j, return_inverse=True)

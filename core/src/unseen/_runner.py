@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _guard
-from ._batch import Batch
+from ._batch import Batch, Floats
 from ._context import Context, Fitted
 from ._diagnostics import diagnose
-from ._fit import Caveat, Fit
+from ._fit import BatchFit, Caveat, Fit
 from ._plan import Plan
 from ._results import Estimate, Goodness, Interval
 from ._sample import Sample
@@ -29,19 +32,22 @@ def run(
     def context(row: int, stream: str) -> Context:
         return Context(plan.level, plan.registry, executor, seeds[row], stream)
 
-    fits = _batched_fits(plan, samples)
+    fits, intervals = _together(plan, samples)
     answered = {}
     for row, sample in enumerate(samples):
         if row not in fits:
             fits[row] = _guard.fit(plan.estimator, sample, plan.options, context(row, "fit"))
-        if fitted := as_fitted(plan, sample, fits[row], context(row, "fit")):
+        wanted = plan.tests or (plan.se and row not in intervals)
+        if wanted and (fitted := as_fitted(plan, sample, fits[row], context(row, "fit"))):
             answered[row] = fitted
 
-    intervals = dict.fromkeys(answered, Interval(warnings=(plan.no_interval,)) if plan.no_interval else _NO_INTERVAL)
     if plan.se:
         method, options = plan.se
-        found = _guard.intervals(method, list(answered.values()), options, [context(row, "se") for row in answered])
-        intervals = dict(zip(answered, found, strict=True))
+        rows = [row for row in answered if row not in intervals]
+        found = _guard.intervals(method, [answered[r] for r in rows], options, [context(r, "se") for r in rows])
+        intervals.update(zip(rows, found, strict=True))
+    elif plan.no_interval:
+        intervals = {row: Interval(warnings=(plan.no_interval,)) for row, fit in fits.items() if fit.unseen is not None}
 
     record = Recorder(plan)
     results = []
@@ -64,17 +70,43 @@ def _observed(sample: Sample, fit: Fit) -> int:
     return sample.observed if fit.observed is None else round(fit.observed)
 
 
-def _batched_fits(plan: Plan, samples: Sequence[Sample]) -> dict[int, Fit]:
-    """The fits that the estimator can give in one call, by row."""
+def _together(plan: Plan, samples: Sequence[Sample]) -> tuple[dict[int, Fit], dict[int, Interval]]:
+    """The fits and the intervals that the methods can give on arrays, by row."""
     estimator = plan.estimator
     rows = [row for row, sample in enumerate(samples) if not _guard.refusal(estimator, sample)]
     if len(rows) < 2:
-        return {}
+        return {}, {}
     batch = Batch.from_samples([samples[row] for row in rows], cutoff=_guard.largest_count(estimator, plan.options))
     together = _guard.fit_batch(estimator, batch, plan.options)
     if together is None or together.row is None:
-        return {}
-    return {row: _guard.checked_fit(estimator, samples[row], partial(together.row, i)) for i, row in enumerate(rows)}
+        return {}, {}
+    fits = {row: _guard.checked_fit(estimator, samples[row], partial(together.row, i)) for i, row in enumerate(rows)}
+
+    intervals = {}
+    for row, variance in zip(rows, _variances(plan, batch, together).tolist(), strict=True):
+        # A row with no variance is asked again by itself, which gives the reason.
+        if (unseen := fits[row].unseen) is not None and 0 < variance < math.inf:
+            observed = _observed(samples[row], fits[row])
+            interval = Interval.from_variance(variance, observed=observed, unseen=float(unseen), level=plan.level)
+            if interval.upper is None or interval.upper < math.inf:
+                intervals[row] = interval
+    return fits, intervals
+
+
+def _variances(plan: Plan, batch: Batch, fit: BatchFit) -> Floats:
+    """Each row's variance, or NaN where the SE method does not give it on arrays."""
+    variances = np.full(len(batch), np.nan)
+    if plan.se and len(rows := np.flatnonzero(~np.isnan(fit.unseen))):
+        context = Context(plan.level, plan.registry, None, 0, "fit")
+        refit = partial(_guard.refit_batch, plan.estimator, options=plan.options, context=context)
+        observed = batch.observed if fit.observed is None else np.round(fit.observed)
+        variance = None if fit.variance is None else fit.variance[rows]
+        answers = BatchFit(fit.unseen[rows], observed=observed[rows], variance=variance)
+        facts = (batch.classes, batch.abundant, batch.lumped_above, batch.individuals, batch.occasions)
+        found = _guard.variances(plan.se[0], Batch(batch.counts, *(f[rows] for f in facts)), answers, refit, plan.se[1])
+        if found is not None:
+            variances[rows] = found
+    return variances
 
 
 class Recorder:

@@ -63,7 +63,8 @@ def cut(plan: Plan, work: Sequence[tuple[Place, Sample, int]]) -> list[Task]:
 
 
 def _works_on_arrays(plan: Plan, like: Sample) -> bool:
-    if plan.tests or (plan.se and type(plan.se[0]).interval_batch is SEMethod.interval_batch):
+    forms = ("variance_batch", "interval_batch")
+    if plan.tests or (plan.se and all(getattr(type(plan.se[0]), f) is getattr(SEMethod, f) for f in forms)):
         return False
     probe = replace(Sample.from_frequencies({1: 8, 2: 4}), occasions=like.occasions and max(like.occasions, 2))
     found = _guard.fit_batch(plan.estimator, Batch.from_samples([probe]), plan.options)

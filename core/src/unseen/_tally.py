@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NoReturn
 
 import numpy as np
@@ -15,7 +15,12 @@ Integers = NDArray[np.int64]
 # A sample's name, its {j: f_j}, its classes and its individuals.
 Tally = tuple[str, dict[int, int], int, int]
 
-_CELLS = 2**18  # Cells tallied at once: few enough to stay in the processor's cache.
+# Arrays of rows, of j and of f_j, in the order of the rows and then of j.
+Frequencies = tuple[Integers, Integers, Integers]
+
+_CELLS = 2**16  # Cells tallied at once: few enough to stay in the processor's cache.
+_SAMPLES = 256
+_BINS = 128  # In a dense table, counts below this are binned and the few others sorted.
 
 
 @dataclass(frozen=True)
@@ -28,14 +33,61 @@ class Matrix:
 
 
 def tallies(matrix: Matrix) -> Iterator[Tally]:
-    size = max(1, _CELLS * len(matrix.samples) // max(matrix.cells.size, 1))
-    for start in range(0, len(matrix.samples), size):
-        block = matrix.cells[start : start + size]
-        rows, values = _entries(block)
-        counts = _as_counts(values)
-        if counts is None:
+    for start in range(0, len(matrix.samples), _SAMPLES):
+        block = matrix.cells[start : start + _SAMPLES]
+        if not hasattr(block, "indptr") and not np.ma.is_masked(block) and block.dtype.kind in "iuf":
+            found = _by_binning(np.asarray(block))
+        else:
+            found = _by_sorting(*_entries(block))
+        if found is None:
             _refuse(matrix, start)
-        yield from _tally_block(matrix.samples[start : start + size], rows, counts)
+        yield from _by_sample(matrix.samples[start : start + _SAMPLES], *found)
+
+
+def _by_binning(block: NDArray[Any]) -> Frequencies | None:
+    """None if a cell is not a count."""
+    height, width = block.shape
+    bins = np.zeros((height, _BINS + 1), np.int64)
+    rows, large = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    # Each tile is a few long runs of memory, whichever way the table is stored.
+    by_columns = abs(block.strides[0]) < abs(block.strides[1])
+    down = height if by_columns else max(_CELLS // max(width, 1), 1)
+    for top, left in product(range(0, height, down), range(0, width, _CELLS // down)):
+        tile = block[top : top + down, left : left + _CELLS // down]
+        counts = tile.astype(np.int64, copy=False) if tile.dtype.kind in "iu" else _as_counts(tile)
+        if counts is None:
+            return None
+        # Without its sign a negative number is a large one, and those are checked as they are sorted.
+        keys = np.minimum(counts.view(np.uint64), _BINS, order="F" if by_columns else "C").view(np.int64)
+        flat = keys.ravel("K")
+        row, column = np.unravel_index(np.flatnonzero(flat == _BINS), keys.shape, "F" if by_columns else "C")
+        rows.append(row + top)
+        large.append(counts[row, column])
+        keys += np.arange(len(keys))[:, None] * (_BINS + 1)
+        bins[top : top + down] += np.bincount(flat, minlength=len(keys) * (_BINS + 1)).reshape(len(keys), -1)
+    if (rest := _by_sorting(np.concatenate(rows), np.concatenate(large))) is None:
+        return None
+    bins[:, [0, _BINS]] = 0
+    row, j = np.nonzero(bins)
+    row, j, f = map(np.append, (row, j, bins[row, j]), rest)
+    order = np.argsort(row, kind="stable")
+    return row[order], j[order], f[order]
+
+
+def _by_sorting(rows: Integers, values: Any) -> Frequencies | None:
+    """One sort of (row, count) pairs, each packed into an integer. None if a value is not a count."""
+    if (counts := _as_counts(values)) is None:
+        return None
+    span, distinct = int(counts.max(initial=0)) + 1, None
+    if span * _SAMPLES > LARGEST:  # Their ranks stand in for counts too large to pack.
+        distinct, counts = np.unique(counts, return_inverse=True)
+        span = len(distinct)
+    keys = rows * span + counts
+    pairs, f = np.unique(keys.astype(np.int32) if span * _SAMPLES < 2**31 else keys, return_counts=True)
+    row, j = np.divmod(pairs.astype(np.int64), span)
+    if distinct is not None:
+        j = distinct[j]
+    return row[j > 0], j[j > 0], f[j > 0]
 
 
 def _entries(block: Any) -> tuple[Integers, Any]:
@@ -64,21 +116,9 @@ def _as_counts(values: Any) -> Integers | None:
     return None if values.dtype.kind == "f" and (counts != values).any() else counts
 
 
-def _tally_block(names: Sequence[str], rows: Integers, counts: Integers) -> Iterator[Tally]:
-    """One sort of (row, count) pairs, each packed into an integer, gives every row's frequencies in order."""
-    span, distinct = int(counts.max(initial=0)) + 1, None
-    if span * len(names) > LARGEST:  # Their ranks stand in for counts too large to pack.
-        distinct, counts = np.unique(counts, return_inverse=True)
-        span = len(distinct)
-    keys = rows * span + counts
-    pairs, f = np.unique(keys.astype(np.int32) if span * len(names) < 2**31 else keys, return_counts=True)
-    row, j = np.divmod(pairs.astype(np.int64), span)
-    if distinct is not None:
-        j = distinct[j]
-    row, j, f = row[j > 0], j[j > 0], f[j > 0]
-
+def _by_sample(names: Sequence[str], row: Integers, j: Integers, f: Integers) -> Iterator[Tally]:
     edges = np.searchsorted(row, np.arange(len(names) + 1))
-    exact = np.int64 if int(j.max(initial=0)) * len(counts) <= LARGEST else object
+    exact = np.int64 if int(j.max(initial=0)) * int(f.sum()) <= LARGEST else object
     observed, individuals = (
         np.diff(np.append(0, terms).cumsum()[edges]).tolist() for terms in (f, j.astype(exact) * f)
     )

@@ -132,7 +132,9 @@ def test_a_lumped_tail_is_never_taken_for_zeros(name, above):
     whole = unseen.example(name)
     known = {j: f for j, f in whole.frequencies.items() if j <= above}
     lumped = table(known, abundant=whole.observed - sum(known.values()), individuals=whole.individuals)
-    for full, part in zip(unseen.estimate_many([whole], "all"), unseen.estimate_many([lumped], "all"), strict=True):
+    own = unseen.Registry.installed(only=["coverage"])
+    results = [unseen.estimate_many([sample], "all", registry=own) for sample in (whole, lumped)]
+    for full, part in zip(*results, strict=True):
         assert part.status != "ok" or part.estimate == pytest.approx(full.estimate, abs=0.01), part.method
 
 

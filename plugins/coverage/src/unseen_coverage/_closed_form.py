@@ -48,23 +48,38 @@ class Formula:
         return np.where(np.any([when.rows for when in self.refusals], axis=0), np.nan, self.unseen)
 
     def row(self, i: int) -> Fit:
-        for when in self.refusals:
-            if when.rows[i]:
-                return Fit.inapplicable(when.code, when.message)
-        fallbacks, remarks = (
-            [Caveat(when.code, when.message) for when in whens if when.rows[i]]
-            for whens in (self.fallbacks, self.remarks)
-        )
-        details = {key: values[i].tolist() for key, values in self.details.items()}
+        refusals, fallbacks, remarks = self._caveats
+        if i in refusals:
+            return Fit(None, status=Status.INAPPLICABLE, warnings=refusals[i][:1])
+        unseen, observed, variance, *values = self._numbers[i]
+        details = dict(zip(self.details, values, strict=True))
         return Fit(
-            float(self.unseen[i]),
-            status=Status.FALLBACK if fallbacks else Status.OK,
-            formula=self.name.format(**details) + (", small-sample" if details.get("small_sample") else ""),
-            warnings=fallbacks + remarks,
+            unseen,
+            status=Status.FALLBACK if i in fallbacks else Status.OK,
+            formula=self.name.format_map(details) + (", small-sample" if details.get("small_sample") else ""),
+            warnings=fallbacks.get(i, ()) + remarks.get(i, ()),
             details=details,
-            observed=None if self.observed is None else round(self.observed[i]),
-            variance=None if self.variance is None else float(self.variance[i]),
+            observed=None if observed is None else round(observed),
+            variance=variance,
         )
+
+    # Taking values from arrays one at a time would cost more than the formula.
+    @cached_property
+    def _numbers(self) -> list[tuple[Any, ...]]:
+        columns = (self.unseen.astype(float), self.observed, self.variance, *self.details.values())
+        return list(zip(*([None] * len(self.unseen) if c is None else c.tolist() for c in columns), strict=True))
+
+    @cached_property
+    def _caveats(self) -> list[dict[int, tuple[Caveat, ...]]]:
+        return [_by_row(whens) for whens in (self.refusals, self.fallbacks, self.remarks)]
+
+
+def _by_row(whens: Sequence[When]) -> dict[int, tuple[Caveat, ...]]:
+    found: dict[int, tuple[Caveat, ...]] = {}
+    for when in whens:
+        for i in when.rows.nonzero()[0].tolist():
+            found[i] = (*found.get(i, ()), Caveat(when.code, when.message))
+    return found
 
 
 class ClosedForm(Estimator):
@@ -89,9 +104,10 @@ class ClosedForm(Estimator):
 
 def total(data: Batch, weights: Floats | NDArray[Any]) -> Floats:
     """Σ w_j·f_j. Terms are added in order, so that the columns of other rows cannot change the last digit."""
-    if not len(data.counts):
-        return np.zeros(len(data))
-    return np.cumsum(data.classes * weights, axis=1, dtype=float)[:, -1]
+    terms = data.classes * weights
+    if len(data) < 8 * len(data.counts):
+        return np.cumsum(terms, axis=1, dtype=float)[:, -1]
+    return sum(terms.T, np.zeros(len(data)))  # The same sum, and quicker where the rows are many.
 
 
 def size(data: Batch) -> Floats:
