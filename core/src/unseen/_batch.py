@@ -1,10 +1,10 @@
 """Many frequency tables on one grid, for estimators that work on arrays."""
 
-import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import chain, islice
+from operator import attrgetter
 from typing import Any, Self
 
 import numpy as np
@@ -47,20 +47,26 @@ class Batch:
     def from_samples(cls, samples: Sequence[Sample], *, cutoff: int | None = None) -> Self:
         """Stack samples. Classes seen more than `cutoff` times join the lumped tail."""
         tables = [sample._table for sample in samples]
-        # Frequencies ascend, so any past a table's first `cutoff` entries are above the cutoff.
-        most = sys.maxsize if cutoff is None else min(max(cutoff, 0), sys.maxsize)
-        row = np.repeat(np.arange(len(tables)), [min(len(table), most) for table in tables])
-        j = np.fromiter(chain.from_iterable(islice(table, most) for table in tables), np.int64, len(row))
-        f = np.fromiter(chain.from_iterable(islice(table.values(), most) for table in tables), float, len(row))
+        keys: list[Collection[int]] = list(tables)
+        values: list[Collection[int]] = [table.values() for table in tables]
+        beyond = [0] * len(tables)
+        if cutoff is not None:
+            # Frequencies ascend, so all those after the first `cutoff` are lumped, and need not be read.
+            for i, table in enumerate(tables):
+                if len(table) > cutoff >= 0:
+                    keys[i], values[i] = tuple(islice(table, cutoff)), tuple(islice(values[i], cutoff))
+                    beyond[i] = samples[i].observed - samples[i].abundant - sum(values[i])
+        row = np.repeat(np.arange(len(tables)), list(map(len, keys)))
+        j = np.fromiter(chain.from_iterable(keys), np.int64, len(row))
+        f = np.fromiter(chain.from_iterable(values), float, len(row))
         abundant, lumped_above, individuals, occasions = (
-            np.array([getattr(sample, fact) for sample in samples], float)
+            np.array(list(map(attrgetter(fact), samples)), float)
             for fact in ("abundant", "lumped_above", "individuals", "occasions")
         )
         lumped_above[abundant == 0] = np.inf
         if cutoff is not None:
             rare = j <= cutoff
-            abundant += np.bincount(row[~rare], f[~rare], len(tables))
-            abundant += np.array([sum(islice(table.values(), most, None)) for table in tables], float)
+            abundant += np.bincount(row[~rare], f[~rare], len(tables)) + np.array(beyond, float)
             lumped_above = np.where(abundant > 0, np.minimum(lumped_above, cutoff), np.inf)
             row, j, f = row[rare], j[rare], f[rare]
         counts, column = np.unique(j, return_inverse=True)

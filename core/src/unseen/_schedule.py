@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -38,9 +40,11 @@ class Task:
         self.places, self.samples, self.seeds = zip(*work, strict=True)
 
     def __call__(self, executor: Executor | None = None) -> list[Estimate]:
-        if self.together or len(self.samples) == 1:
-            return run(self.plan, self.samples, self.seeds, executor)
-        return [result for task in self.singly() for result in task(executor)]
+        if self.together:
+            with _collector_paused():
+                return run(self.plan, self.samples, self.seeds, executor)
+        work = zip(self.samples, self.seeds, strict=True)
+        return [run(self.plan, [sample], [seed], executor)[0] for sample, seed in work]
 
     def singly(self) -> list[Task]:
         work = zip(self.places, self.samples, self.seeds, strict=True)
@@ -52,13 +56,25 @@ class Task:
         return [record(s, seed, fit, Interval(), {}) for s, seed in zip(self.samples, self.seeds, strict=True)]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Thousands of new results hold no garbage, and searching them for it again and again takes a third of the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
 def cut(plan: Plan, work: Sequence[tuple[Place, Sample, int]]) -> list[Task]:
     """Large tasks where arrays make light of them; else small ones, which share out evenly and lose little.
 
     The cuts never depend on the workers, so neither can the last digit of a batched fit.
     """
     together = len(work) > 1 and _works_on_arrays(plan, work[0][1])
-    size = min(max(len(work) // 8, 16), _LARGEST_BATCH) if together else min(len(work) // 256 + 1, _LARGEST_PARCEL)
+    size = min(max(len(work) // 4, 16), _LARGEST_BATCH) if together else min(len(work) // 256 + 1, _LARGEST_PARCEL)
     return [Task(plan, work[start : start + size], together=together) for start in range(0, len(work), size)]
 
 
