@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -98,7 +99,7 @@ def _variances(plan: Plan, batch: Batch, fit: BatchFit) -> Floats:
     variances = np.full(len(batch), np.nan)
     if plan.se and len(rows := np.flatnonzero(~np.isnan(fit.unseen))):
         context = Context(plan.level, plan.registry, None, 0, "fit")
-        refit = partial(_guard.refit_batch, plan.estimator, options=plan.options, context=context)
+        refit = partial(_guard.refit_batch, plan.estimator, options=plan.options, context=lambda row: replace(context))
         observed = batch.observed if fit.observed is None else np.round(fit.observed)
         variance = None if fit.variance is None else fit.variance[rows]
         answers = BatchFit(fit.unseen[rows], observed=observed[rows], variance=variance)

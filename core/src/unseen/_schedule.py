@@ -74,7 +74,7 @@ def cut(plan: Plan, work: Sequence[tuple[Place, Sample, int]]) -> list[Task]:
     The cuts never depend on the workers, so neither can the last digit of a batched fit.
     """
     together = len(work) > 1 and _works_on_arrays(plan, work[0][1])
-    size = min(max(len(work) // 4, 16), _LARGEST_BATCH) if together else min(len(work) // 256 + 1, _LARGEST_PARCEL)
+    size = min(max((len(work) + 7) // 8, 8), _LARGEST_BATCH) if together else min(len(work) // 256 + 1, _LARGEST_PARCEL)
     return [Task(plan, work[start : start + size], together=together) for start in range(0, len(work), size)]
 
 
@@ -135,8 +135,7 @@ def run_on_workers(tasks: Sequence[Task], keep: Keep, executor: Executor) -> Non
             send(task)
         while pending:
             if (future := finished.get()) in pending:
-                collect(future, pending[future])
-                del pending[future]
+                collect(future, pending.pop(future))
     finally:
         # After Ctrl-C, what has arrived is kept and the rest is called off.
         for future, task in pending.items():

@@ -76,6 +76,8 @@ def as_text(table: Any) -> io.StringIO | None:
 
     Columns of labels, totals, long tables and frequency tables are then understood just as they are in a file.
     """
+    if _is_series(table) and (table.index.nlevels > 1 or _headings.names_times(str(table.index.name or ""))):
+        table = table.to_frame("count" if table.name is None else table.name)
     if not _is_frame(table) or table.empty:
         return None
     table = _without_margins(table)
