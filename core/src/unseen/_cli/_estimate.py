@@ -55,8 +55,9 @@ def command(
 ) -> None:
     """Estimate how many classes the population holds, for each sample in each FILE.
 
-    A FILE is delimited text: a frequency table, a list of counts, or a table of classes by samples. Its layout is
-    found from the content. Use - for standard input.
+    A FILE is a frequency table, a list of counts, a table of classes by samples, a long table, or in a format of
+    `unseen list`. It may be gzipped. How to read it is found from the content, and told on standard error. Use - for
+    standard input. Ctrl-C keeps the results that are finished.
 
     \b
     unseen estimate --example butterfly
