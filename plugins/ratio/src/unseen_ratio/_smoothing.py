@@ -10,7 +10,6 @@ from pydantic import Field, ValidationError, model_validator
 import unseen
 from unseen import Batch, Sample
 
-from . import _bandwidth
 from ._kernels import KERNELS, KernelName, weights
 from ._table import Floats, dense
 
@@ -33,15 +32,15 @@ class SmoothingOptions(unseen.Options):
     @model_validator(mode="after")
     def _suit_the_kernel(self) -> Self:
         if self.smoothing is None and self.bandwidth != "lscv":
-            raise ValueError("a bandwidth needs a kernel: give smoothing too")
+            raise ValueError("a bandwidth needs a kernel: give smoothing too.")
         if self.arm != 1 and self.smoothing not in ("uniform", "triangular"):
-            raise ValueError("only the uniform and triangular kernels have an arm")
+            raise ValueError("only the uniform and triangular kernels have an arm.")
         if (
             self.smoothing
             and not isinstance(self.bandwidth, str)
             and KERNELS[self.smoothing].widest == 1 < self.bandwidth
         ):
-            raise ValueError(f"the bandwidth of the {self.smoothing} kernel must lie from 0 to 1")
+            raise ValueError(f"the bandwidth of the {self.smoothing} kernel must lie from 0 to 1.")
         return self
 
 
@@ -74,7 +73,9 @@ def smooth(
     try:
         options = SmoothingOptions(smoothing=kernel, bandwidth=bandwidth, arm=arm)
     except ValidationError as error:
-        causes = "; or ".join(problem["msg"].removeprefix("Value error, ").lower() for problem in error.errors())
+        causes = "; or ".join(
+            problem["msg"].removeprefix("Value error, ").lower().rstrip(".") for problem in error.errors()
+        )
         raise unseen.UsageError(f"Cannot smooth with bandwidth={bandwidth!r} and arm={arm!r}: {causes}.") from None
     batch = Batch.from_samples([sample], cutoff=LARGEST_SMOOTHED)
     f, h = smooth_batch(batch, options)
@@ -85,6 +86,8 @@ def smooth(
 
 def smooth_batch(batch: Batch, options: SmoothingOptions) -> tuple[Floats, Floats]:
     """The smoothed f_1, f_2, … of each row, and its bandwidth. That is NaN for a row with nothing to smooth."""
+    from . import _bandwidth
+
     assert options.smoothing
     kernel, arm = options.smoothing, options.arm
     largest = np.where(batch.classes > 0, batch.counts.clip(max=LARGEST_SMOOTHED), 0).max(axis=1, initial=0)
