@@ -85,7 +85,7 @@ def test_a_method_that_no_worker_can_run_is_given_up():
             return super().submit(self.fail if task.plan.estimator.name == "random" else task)
 
         def fail(self):
-            tries.append(time.sleep(0.01))
+            tries.append(time.sleep(0.002))
             raise ModuleNotFoundError("No module named 'toys'")
 
     tries = []
@@ -93,7 +93,18 @@ def test_a_method_that_no_worker_can_run_is_given_up():
         results = estimate_many(MANY[:200], ["random", "batched"], executor=executor)
     assert [result.status for result in results] == ["failed", "ok"] * 200
     assert "No module named 'toys'" in results[-2].warnings[-1].message
-    assert len(tries) < 100
+    assert len(tries) < 300  # Each task once, and only a few again.
+
+
+def test_a_task_that_is_lost_once_is_sent_again():
+    class Flaky(ThreadPoolExecutor):
+        def submit(self, task):
+            sent.append(task)
+            return super().submit(task if len(sent) > 1 else partial(int, "lost"))
+
+    sent = []
+    with Flaky(1) as executor:
+        assert estimate_many(MANY[:3], "random", executor=executor) == estimate_many(MANY[:3], "random")
 
 
 def test_cancelled_tasks_give_failed_rows():

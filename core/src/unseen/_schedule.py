@@ -18,6 +18,7 @@ from ._protocols import SEMethod
 from ._results import Estimate, Interval
 from ._runner import Recorder, run
 from ._sample import Sample
+from ._workers import WorkerDiedError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -36,7 +37,7 @@ class Task:
     """One plan on some samples, fitted `together` or one by one. Not a dataclass, which Dask would take apart."""
 
     def __init__(self, plan: Plan, work: Sequence[tuple[Place, Sample, int]], *, together: bool) -> None:
-        self.plan, self.together = plan, together
+        self.plan, self.together, self.retried = plan, together, False
         self.places, self.samples, self.seeds = zip(*work, strict=True)
 
     def __call__(self, executor: Executor | None = None) -> list[Estimate]:
@@ -95,7 +96,7 @@ def run_here(tasks: Sequence[Task], keep: Keep, executor: Executor | None) -> No
 
 
 def run_on_workers(tasks: Sequence[Task], keep: Keep, executor: Executor) -> None:
-    """A task that is lost is sent again sample by sample, so that only a sample at fault is `failed`."""
+    """A task that is lost is sent again, and then sample by sample, so that only a sample at fault is `failed`."""
     from concurrent.futures import CancelledError
     from queue import SimpleQueue
 
@@ -118,6 +119,9 @@ def run_on_workers(tasks: Sequence[Task], keep: Keep, executor: Executor) -> Non
         if error is None:
             keep(task.places, future.result())
             answered.add(id(task.plan))
+        elif not task.retried and not isinstance(error, WorkerDiedError):  # `Workers` has tried twice already.
+            task.retried = True
+            send(task)
         elif len(task.samples) > 1:
             for part in task.singly():
                 send(part)

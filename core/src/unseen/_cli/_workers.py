@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._errors import UsageError, describe
-from ._terminal import tell
+from .._errors import UsageError
+from .._workers import Workers
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-_CONNECT_SECONDS = 10
 
 
 def worker_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -25,7 +23,7 @@ def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     def wrapper(jobs: int | None, scheduler: str | None, **rest: Any) -> None:
         if jobs is not None and scheduler is not None:
             raise UsageError("Give --jobs for processes on this machine or --scheduler for a cluster, not both.")
-        with _local(jobs) if scheduler is None else _cluster(scheduler) as executor:
+        with _executor(jobs, scheduler) as executor:
             command(executor=executor, **rest)
 
     jobs = click.option(
@@ -35,31 +33,9 @@ def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     return jobs(scheduler(wrapper))
 
 
-def _local(jobs: int | None) -> AbstractContextManager[Executor | None]:
-    if jobs in (None, 1):
-        return nullcontext()
-    from .._workers import Workers
+def _executor(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor | None]:
+    if scheduler is not None:
+        from ._dask import cluster
 
-    return Workers(jobs or None)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
-    if not address.strip():  # Dask would start a cluster of its own.
-        raise UsageError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
-    try:
-        from importlib import import_module
-
-        distributed = import_module("distributed")
-    except ImportError:
-        raise UsageError(
-            "--scheduler needs Dask. Install unseen with its extra `dask`, or run: pip install distributed"
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise UsageError(f"No Dask scheduler answers at {address}: {describe(error)}") from None
-    with client:
-        if not client.nthreads():
-            tell(f"The scheduler at {address} has no workers yet. The work starts when one joins.")
-        yield client.get_executor(pure=False)
+        return cluster(scheduler)
+    return nullcontext() if jobs in (None, 1) else Workers(jobs or None)
