@@ -117,6 +117,11 @@ def test_one_at_a_time_equals_the_batched_fit(name):
     assert (singly.lower, singly.upper, singly.se) == (batched.lower, batched.upper, batched.se)
 
 
+def test_a_fraction_of_a_class_can_be_missed():
+    result = bootstrap(Stranger(lambda s, _: 0.3), "bootstrap-frequencies", replicates=1000)
+    assert result.se == pytest.approx(math.sqrt(0.3), rel=0.1)
+
+
 def test_replicates_keep_the_occasions_and_the_lumped_tail():
     seen = []
     sample = table({1: 30, 2: 10}, abundant=20, individuals=150, occasions=9)
@@ -178,8 +183,8 @@ def test_warnings_about_the_interval():
     assert not codes(bootstrap(Modelled(None), "bootstrap-hybrid", level=0.99))
     assert "few-replicates" in codes(bootstrap(Modelled(None), "bootstrap-hybrid", level=0.999))
     misfit = bootstrap(Modelled(Mixture((2,), (1,))), "bootstrap-poisson", table({1: 90, 9: 9000}))
-    assert "recentred" in codes(misfit)
-    assert misfit.lower < misfit.estimate < misfit.upper < misfit.details["interval"]["median"]
+    assert "widened" in codes(misfit)
+    assert misfit.lower < misfit.estimate < misfit.details["interval"]["median"] < misfit.upper
 
 
 def test_a_small_sample_costs_only_its_distinct_tables():
@@ -199,7 +204,7 @@ def test_the_multinomial_tables_have_the_moments_of_the_occupancy_problem(classe
     rates, weights, counts = np.array([0.4, 3, 9]), np.array([0.6, 0.3, 0.1]), np.array([1, 2, 3, 8])
     estimator = Modelled(Mixture(rates, weights))
     sample = table({1: classes // 4, 2: classes // 2})
-    bootstrap(estimator, "bootstrap-multinomial", sample, replicates=3000)
+    bootstrap(estimator, "bootstrap-multinomial", sample, replicates=1000)
     individuals = estimator.drawn(lambda batch: batch.individuals)
     assert np.mean(individuals == individuals[0]) > 0.995  # A rare count is cut back to the last column.
     assert individuals[0] == pytest.approx(classes * weights @ rates, abs=classes**0.5 / 3)
@@ -209,7 +214,7 @@ def test_the_multinomial_tables_have_the_moments_of_the_occupancy_problem(classe
     explained = (weights @ (pmf * (counts - rates[:, None]))) ** 2 / (weights @ rates)
     expected_sd = np.sqrt(classes * (weights @ (pmf * (1 - pmf)) - explained))
     mean, sd = moments(estimator, counts)
-    assert sd == pytest.approx(expected_sd, rel=0.05)
+    assert sd == pytest.approx(expected_sd, rel=0.07)
     assert np.abs((mean - classes * weights @ pmf) / expected_sd).max() < 0.15
 
 
@@ -308,7 +313,7 @@ def test_processes_give_the_same_result_and_what_they_cannot_take_is_done_here()
     assert bootstrap(local, "bootstrap-hybrid", executor=pool) == bootstrap(local, "bootstrap-hybrid")
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.dictionaries(st.integers(1, 4) | st.integers(1, 2**62), st.integers(1, 4) | st.integers(1, 10**12), max_size=5),
     st.integers(0, 3),

@@ -70,17 +70,17 @@ class Counts(Scheme):
         self._aside = np.append(listed, set_aside - listed.sum()).astype(np.int64)
 
     def draw(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats]:
-        seen = self._seen(rng, size)
+        seen, rounding = self._seen(rng, size)
         discarded = seen[:, self._kept :].sum(axis=1)
         seen[:, self._kept :] = 0
         tables = np.tile(self._aside, (size, 1))
         tables[:, : seen.shape[1] - 1] += seen[:, :-1]
         tables[:, -1] += seen[:, -1]
-        return tables, float(round(self._size)) - self._modelled - discarded
+        return tables, self._size - self._modelled + rounding - discarded
 
-    def _seen(self, rng: np.random.Generator, size: int) -> Integers:
-        """The classes seen once, twice, …, and in the tail."""
-        return draw_seen(rng, size, self._expected[1:] * (round(self._size) / self._size), self._size)
+    def _seen(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats]:
+        """The classes seen once, twice, …, and in the tail; and what rounding added to the population."""
+        return draw_seen(rng, size, self._expected[1:], self._size)
 
 
 class Individuals(Counts):
@@ -96,7 +96,7 @@ class Individuals(Counts):
         else:
             self.remarks = [_NO_POPULATION]
 
-    def _seen(self, rng: np.random.Generator, size: int) -> Integers:
+    def _seen(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats]:
         if self._population is None:
             return super()._seen(rng, size)
         rates, classes, abundant = self._population
@@ -111,4 +111,4 @@ class Individuals(Counts):
             # The tables have no lumped tail, and one class in many thousands of them would fall there.
             seen[:, -2] += seen[:, -1]
             seen[:, -1] = 0
-        return seen
+        return seen, np.full(size, round(self._size) - self._size)

@@ -4,7 +4,7 @@ import numpy as np
 
 from unseen import Batch, Fitted
 
-from ._tables import Integers, Scheme, draw_seen
+from ._tables import Floats, Integers, Scheme, draw_seen
 
 
 class Resampling(Scheme):
@@ -22,8 +22,8 @@ class Resampling(Scheme):
         self._trusted = f - self._spurious
         self._population = fitted.observed + unseen
 
-    def draw(self, rng: np.random.Generator, size: int) -> tuple[Integers, float]:
-        tables = draw_seen(rng, size, self._trusted, self._population)
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats]:
+        tables, rounding = draw_seen(rng, size, self._trusted, self._population)
         if self._spurious.any():
             tables += rng.poisson(self._spurious, tables.shape)
-        return tables, 0.0
+        return tables, rounding

@@ -11,10 +11,10 @@ from unseen import Caveat, Fitted, Interval
 from ._tables import Floats
 
 _NO_SPREAD = Caveat("no-variance", "The replicates do not spread above the classes observed, so there is no interval.")
-_RECENTRED = Caveat(
-    "recentred",
-    "Nearly all bootstrap replicates fell on one side of the estimate, so they were shifted to centre on it. "
-    "The method's bias here exceeds the sampling noise, which is all that the interval shows.",
+_WIDENED = Caveat(
+    "widened",
+    "Nearly all bootstrap replicates fell on one side of the estimate, so the method's bias here exceeds the sampling "
+    "noise. The interval is widened to span both the replicates and the estimate.",
 )
 # The share of the replicates that must answer for there to be an interval.
 _QUORUM = 0.5
@@ -37,30 +37,39 @@ def percentile_interval(
             Caveat("failed-replicates", f"{lost}. The interval rests on the others, and may be too narrow.")
         )
 
-    def rank(tail: float) -> int:
-        """The k-th of B values has k/(B + 1) of their distribution below it, on average."""
-        return math.floor((len(answers) + 1) * tail + 1e-9)
-
-    def smallest(k: int) -> float:
-        return max(float(answers[min(max(k, 1), len(answers)) - 1]), float(fitted.observed))
-
-    total, median = fitted.observed + fitted.unseen, float(np.median(answers))
+    median = float(np.median(answers))
     details |= {"mean": float(answers.mean()), "median": median}
-    # Percentiles would put a bias on the wrong side of the estimate. In a huge sample any bias outweighs the noise.
-    if not smallest(rank(0.025)) <= total <= smallest(len(answers) + 1 - rank(0.025)) and answers[0] < answers[-1]:
-        answers += total - median
-        warnings.append(_RECENTRED)
+    floor, total = float(fitted.observed), fitted.observed + fitted.unseen
+    low, high = _percentiles(answers, 0.025)
+    # In a huge sample any bias outweighs the noise, and the percentiles alone would miss the estimate.
+    shift = 0 if low <= total <= high else total - median
 
-    k = rank(1 - level if one_sided else (1 - level) / 2)
-    lower, upper = smallest(k), math.inf if one_sided else smallest(len(answers) + 1 - k)
-    if math.isclose(smallest(1), smallest(len(answers)), rel_tol=1e-14) or lower >= upper:
+    def limits(tail: float) -> tuple[float, float]:
+        low, high = _percentiles(answers, tail)
+        return max(low + min(shift, 0), floor), max(high + max(shift, 0), floor)
+
+    tail = 1 - level if one_sided else (1 - level) / 2
+    lower, upper = limits(tail)
+    if math.isclose(answers[0], answers[-1], rel_tol=1e-14) or (lower >= upper and not one_sided):
         return Interval(warnings=[*warnings, _NO_SPREAD], details=details)
-    if k < 1:
+    if shift:
+        warnings.append(_WIDENED)
+    if not _rank(answers, tail):
         message = f"{len(answers)} replicates are too few for this level, so the interval is too narrow. Ask for more."
         warnings.append(Caveat("few-replicates", message))
 
-    # In units of the range, so that squares cannot overflow.
-    span = answers[-1] - answers[0]
-    se = float(span * np.std((answers - answers[0]) / span, ddof=1))
-    details["one_sided_lower"] = smallest(rank(1 - level))
+    span = answers[-1] - answers[0]  # In these units, squares cannot overflow.
+    se = float(span * np.std((answers - median) / span, ddof=1))
+    details["one_sided_lower"] = limits(1 - level)[0]
     return Interval(se=se, lower=lower, upper=None if one_sided else upper, warnings=warnings, details=details)
+
+
+def _rank(ordered: Floats, tail: float) -> int:
+    """The k-th of B values has k/(B + 1) of their distribution below it, on average."""
+    return math.floor((len(ordered) + 1) * tail + 1e-9)
+
+
+def _percentiles(ordered: Floats, tail: float) -> tuple[float, float]:
+    """The values that cut off this share at each end."""
+    k = min(max(_rank(ordered, tail), 1), len(ordered))
+    return float(ordered[k - 1]), float(ordered[-k])

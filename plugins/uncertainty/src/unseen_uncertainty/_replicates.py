@@ -30,7 +30,7 @@ def replicate(fitted: Fitted, scheme: Scheme, replicates: int, context: Context,
     """The estimate of the total from each replicate, and NaN where there is none."""
     # The rows in one call: enough to repay a batched fit, and few enough to share among workers.
     batched = type(fitted.estimator).fit_batch is not Estimator.fit_batch
-    chunk = min(max(replicates // 8, 50), 250) if batched else 10
+    chunk = min(max(replicates // 4, 50), 250) if batched else 10
     block = min(max(_MOST_CELLS // (len(scheme.like.counts) + 1), 1), _MOST_ROWS)
     # A refit has no use for the model, which need not pickle.
     fitted = replace(fitted, fit=Fit(fitted.unseen))

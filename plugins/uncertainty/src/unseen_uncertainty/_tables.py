@@ -29,7 +29,7 @@ class Scheme(ABC):
     remarks: Sequence[Caveat] = ()
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats | float]:
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats]:
         """`size` tables, and by how many classes the population behind each exceeds the estimate."""
 
     def batch(self, tables: Integers) -> Batch:
@@ -44,16 +44,19 @@ class Scheme(ABC):
         return Batch(like.counts, classes, abundant, lumped_above, individuals, like.occasions.repeat(len(tables)))
 
 
-def draw_seen(rng: np.random.Generator, size: int, expected: Floats, population: float) -> Integers:
-    """Tables of independent classes: a binomial number of the `population` is seen, and falls into cells."""
-    seen = expected.sum()
-    if not seen:
-        return np.zeros((size, len(expected)), np.int64)
+def draw_seen(rng: np.random.Generator, size: int, expected: Floats, population: float) -> tuple[Integers, Floats]:
+    """Tables of independent classes: a binomial number of the `population` is seen, and falls into cells.
+
+    A fractional population is rounded at random, so that a fraction of a class can be missed too. The second
+    result is what the rounding added.
+    """
+    rounding = np.zeros(size)
+    if not (seen := expected.sum()):
+        return np.zeros((size, len(expected)), np.int64), rounding
     if population > MOST_TRIALS:
-        number = rng.poisson(seen, size)
-    else:
-        number = rng.binomial(round(population), min(seen / max(round(population), 1), 1), size)
-    return spread(rng, number, expected)
+        return spread(rng, rng.poisson(seen, size), expected), rounding
+    classes = int(population) + (rng.random(size) < population % 1)
+    return spread(rng, rng.binomial(classes, min(seen / population, 1)), expected), classes - population
 
 
 def spread(rng: np.random.Generator, number: Integers, weights: Floats) -> Integers:
