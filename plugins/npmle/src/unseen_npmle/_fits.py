@@ -18,6 +18,8 @@ from ._model import PoissonMixture
 _WIDTHS = np.array([15, 30, 60, LARGEST_CUTOFF])
 # Tables times their width in one call: enough to hide numpy's overhead, and few enough to stay in the cache.
 _CELLS = 4000
+# Beyond this, the certificate's allowance for rounding passes one unit of log-likelihood.
+_MOST_CLASSES = 1e12
 _PROFILE_MULTIPLES = np.array([0.25, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2, 4, 10])
 
 
@@ -43,7 +45,7 @@ class Fits(ABC):
 
         self._unseen = np.full(len(self._f), np.nan)
         self._solved: dict[int, tuple[Maximum, int]] = {}
-        widths = np.where(self._largest > 1, _WIDTHS[_WIDTHS.searchsorted(self._largest)], 0)
+        widths = np.where((self._largest > 1) & (self._f.sum(axis=1) <= _MOST_CLASSES), _WIDTHS[_WIDTHS.searchsorted(self._largest)], 0)
         for width in set(widths.tolist()) - {0}:
             tables = np.flatnonzero(widths == width)
             for first in range(0, len(tables), _CELLS // width):
@@ -93,6 +95,9 @@ class Fits(ABC):
         if not largest:
             message = f"No class is rare (seen up to {cutoff} times), and the method works only from those."
             return Fit.inapplicable("no-rare-classes", message)
+        if largest > 1:
+            message = "With more than 10^12 rare classes, rounding errors would hide the maximum of the likelihood."
+            return Fit.inapplicable("too-many-classes", message)
         message = f"Every rare class (seen up to {cutoff} times) is a singleton, so the likelihood rises with the total"
         if self.penalized_to_finite:
             return Fit.inapplicable("no-repeats", f"{message}, and the penalty alone would set the estimate.")
@@ -128,10 +133,10 @@ class Fits(ABC):
         details["odds"] = theta = float(found.mixture.theta[0])
         details["chao_odds"] = mu = float(_penalties.chao_odds(f)[0])
         warnings = []
-        if theta > 5 * mu and unseen > 10 and not self.penalized_to_finite:
+        if theta > 5 * mu and unseen > 10:
             message = (
-                f"The number unseen is {theta / mu:,.0f} times Chao's lower bound. Such estimates rest on a nearly "
-                "flat likelihood, and swing widely between samples. The adaptive penalty of npmle is steadier."
+                f"The number unseen is {theta / mu:,.0f} times Chao's lower bound. It rests on classes so rare that "
+                "the data say little about how many there are, and can swing widely between samples."
             )
             warnings = [Caveat("unstable", message)]
         model = PoissonMixture(rates, weights, cutoff)

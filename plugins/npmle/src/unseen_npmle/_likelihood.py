@@ -37,10 +37,11 @@ def kernel_derivatives(rates: Floats, values: Floats) -> tuple[Floats, Floats]:
     """The first two derivatives in λ of the kernel, given its values. They stay exact as λ nears 0."""
     # ln g = (j − 1)·ln λ − ln((e^λ − 1)/λ) − ln j!, and κ is the derivative of the middle term.
     theta, inverse, small = odds(rates), 1 / rates, rates < 2e-3
-    kappa = np.where(small, 0.5 + rates / 12 - rates**3 / 720, 1 + theta - inverse)
+    kappa = np.where(small, 0.5 + rates * (1 / 12 - rates * rates / 720), 1 + theta - inverse)
     bend = np.where(small, 1 / 12, inverse * inverse - theta * (1 + theta))
     first, second = _derivative_matrices(values.shape[-1])
-    terms = np.stack([kappa, inverse, kappa * kappa - bend, kappa * inverse, inverse * inverse], axis=-1)
+    terms = np.array([kappa, inverse, kappa * kappa - bend, kappa * inverse, inverse * inverse])
+    terms = terms.transpose(1, 2, 0).copy()
     return values * (terms[..., :2] @ first), values * (terms[..., 2:] @ second)
 
 
@@ -125,6 +126,11 @@ class Problem:
     def multiplier(self, theta: Floats) -> Floats:
         """ω, the derivative of the penalty: the linear penalty that has the same maximum (Theorem 2)."""
         return self.linear + self.quadratic * self.excess(theta)
+
+    def penalized_from(self, rows: Rows, theta: Floats) -> "Problem":
+        """The problem with its parabola carried back to θ in these rows, for a step that will cross the threshold."""
+        linear = self.linear + rows * self.quadratic * (theta - self.threshold)
+        return Problem(self.f, linear, self.quadratic, np.where(rows, theta, self.threshold))
 
 
 def mix(weights: Floats, values: Floats) -> Floats:

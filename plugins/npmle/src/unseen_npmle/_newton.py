@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._algebra import apply, diagonals, solve
 from ._likelihood import (
     LARGEST_RATE,
     ZERO,
@@ -25,10 +26,11 @@ _HALVINGS = 25
 
 
 class Step(NamedTuple):
-    """The arc x + α·velocity + α²·bend, and whether it is so short that it is the last."""
+    """The arc x + α·velocity + α²·bend, the odds that it aims at, and whether it is so short that it is the last."""
 
     velocity: Floats
     bend: Floats
+    theta: Floats
     last: Rows
 
 
@@ -43,13 +45,23 @@ def climb(problem: Problem, mixture: Mixture, steps: int, *, too_few_points: boo
     for _ in range(steps):
         g, theta = mix(mixture.weights, values), mixture.theta
         step = _step(problem, mixture, values, g, theta, too_few_points)
+        if (entering := (theta < problem.threshold) & (step.theta > problem.threshold)).any():
+            step = _step(problem.penalized_from(entering, theta), mixture, values, g, theta, too_few_points)
         mixture, values, moved = _line_search(problem, mixture, step, g, theta)
         found.put(rows, mixture)
         if not (going := moved & ~step.last).all():
             if not going.any():
                 break
             rows, problem, mixture, values = rows[going], problem.take(going), mixture.take(going), values[going]
-    return found
+    return _merge_twins(found)
+
+
+def _merge_twins(mixture: Mixture) -> Mixture:
+    """Points that climbed the same peak become one, in the place of the heaviest."""
+    rates, w = mixture
+    twins = np.abs(rates[:, :, None] - rates[:, None]) <= 1e-5 * rates[:, None]
+    heaviest = (twins * w[:, None]).argmax(axis=2)
+    return Mixture(rates, ((heaviest[..., None] == np.arange(w.shape[1])) * w[..., None]).sum(axis=1))
 
 
 def _step(problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: Floats, too_few_points: bool) -> Step:
@@ -71,7 +83,7 @@ def _step(problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: 
     free = np.concatenate([used & ((rates > ZERO) | (d1 > 0)), used], axis=1)
     score = np.concatenate([w * d1, d0], axis=1)
     # How g and θ change with each unknown, weighted so that the Hessian is the matrix times its transpose.
-    stiffness = problem.quadratic * (theta > problem.threshold)
+    stiffness = problem.quadratic * (theta >= problem.threshold)
     weighting = np.concatenate([np.sqrt(problem.f) / g, np.sqrt(stiffness)[:, None]], axis=1)[:, None]
     first, second = _with_odds(first, slope) * weighting, _with_odds(second, turn) * weighting
     jacobian = np.concatenate(
@@ -79,25 +91,28 @@ def _step(problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: 
     )
     hessian = jacobian @ jacobian.transpose(0, 2, 1)
     hessian[:, slots:, slots:] += seen[..., None]  # Holds the total weight, on which nothing else depends.
-    diagonal = hessian.reshape(len(w), -1)[:, :: 2 * slots + 1]
+    diagonal = diagonals(hessian)
     diagonal[:, :slots] += w * (-d2 if too_few_points else np.abs(d2))
 
-    scale = (free / np.sqrt(np.abs(diagonal) + 1e-300))[..., None]
-    hessian *= scale * scale.transpose(0, 2, 1)
+    scale = free / np.sqrt(np.abs(diagonal) + 1e-300)
+    hessian *= scale[..., None] * scale[:, None]
     diagonal += ~free + 1e-14
     if too_few_points:
-        eigenvalues, vectors = np.linalg.eigh(hessian)
+        eigenvalues, vectors = np.linalg.eigh(np.nan_to_num(hessian))
         hessian = vectors * (np.abs(eigenvalues[:, None]) + 1e-14) @ vectors.transpose(0, 2, 1)
-    velocity = (scale * np.linalg.solve(hessian, scale * score[..., None]))[..., 0]
+    velocity = scale * solve(hessian, scale * score)
 
     # In a large table the likelihood is a narrow curved ridge, and a straight step soon leaves it. The bend cancels
     # the step's second-order change in g and θ (geodesic acceleration: Transtrum and Sethna 2012).
     shift, gain = velocity[:, None, :slots], velocity[:, None, slots:]
     drift = (gain * shift) @ first + (w[:, None] * shift * shift / 2) @ second
-    bend = -(scale * np.linalg.solve(hessian, scale * (jacobian @ drift.transpose(0, 2, 1))))[..., 0]
+    bend = -scale * solve(hessian, scale * apply(jacobian, drift[:, 0]))
+    if too_few_points:  # The misfit is then large, and a bend longer than the step only holds it back.
+        bend *= np.abs(bend).max(axis=1, keepdims=True) < np.abs(velocity).max(axis=1, keepdims=True)
 
-    short = (np.abs(velocity) <= 1e-5 * np.concatenate(mixture, axis=1)).all(axis=1)
-    return Step(velocity, bend, short | ((velocity * score).sum(axis=1) < 1e-26 * seen[:, 0]))
+    short = (np.abs(velocity) <= (1e-8 if too_few_points else 1e-5) * np.concatenate(mixture, axis=1)).all(axis=1)
+    aim = theta + (shift[:, 0] * w * slope + gain[:, 0] * (each - theta[:, None])).sum(axis=1)
+    return Step(velocity, bend, aim, short | ((velocity * score).sum(axis=1) < 1e-26 * seen[:, 0]))
 
 
 def _with_odds(of_kernel: Floats, of_odds: Floats) -> Floats:

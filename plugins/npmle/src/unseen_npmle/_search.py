@@ -122,4 +122,8 @@ def only_crossing(tangent: Tangent, x: Floats) -> Maximum:
         last = high.take(rising)
         low.put(rising, last)
         high.put(rising, probe(tangent, rows[rising], 2 * last.mixture.theta, last.mixture))
-    return crossing(tangent, rows, low, high)
+    # The slope of such a penalty can be so steep in θ that the last digits of x would spoil the certificate.
+    near = crossing(tangent, rows, low, high).mixture
+    found = maximize(tangent(rows, near.theta), near)
+    found.gradient[np.abs(found.mixture.theta / near.theta - 1) > 1e-6] = np.inf
+    return found

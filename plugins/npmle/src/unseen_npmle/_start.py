@@ -1,15 +1,18 @@
 """A first mixture: the maximum over a fixed grid of rates, with neighbouring points merged.
 
-On a grid the problem is concave, and an interior-point method (Mehrotra 1992) solves it in about ten steps whatever
+On a grid the problem is concave, and an interior-point method (Mehrotra 1992) solves it in about eight steps whatever
 the data. That settles how many support points there are and roughly where, which Newton's method is slow to find.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ._algebra import apply, diagonals, solve
 from ._likelihood import ZERO, Floats, Mixture, Problem, kernel, mix, odds
 
 _STEPS = 40
-_GAP = 1e-3
+_GAP = 0.01
 
 
 def start(problem: Problem) -> Mixture:
@@ -47,10 +50,10 @@ def _interior_point(problem: Problem, rates: Floats) -> tuple[Floats, Floats]:
 
     # One EM step from weights that give the tiny rates little of the odds.
     w = np.minimum(rates / np.minimum(1, (f[:, 1:2] + 1) / (f[:, :1] + 1)), 1)
-    w *= (values @ (f / mix(w, values) / seen[:, None])[..., None])[..., 0] + 1e-3 / points
+    w *= apply(values, f / mix(w, values) / seen[:, None]) + 1e-3 / points
     w = np.concatenate([w / w.sum(axis=1, keepdims=True), 0.1 * problem.threshold[:, None] + 0.1], axis=1)
     m = (w[:, None] @ basis)[:, 0]
-    s = seen[:, None] / points / w
+    s = 0.05 * seen[:, None] / points / w
     z = np.concatenate([f / m[:, :t], -seen[:, None], -linear[:, None]], axis=1)
 
     # Each price obeys a·δz + h·δm = b − h·m, which is Newton's step for z_j·g_j = f_j, mass = 1 and ω = penalty′(θ).
@@ -59,44 +62,57 @@ def _interior_point(problem: Problem, rates: Floats) -> tuple[Floats, Floats]:
     offset = problem.quadratic * problem.threshold - linear
     goal = np.maximum(_GAP, 1e-10 * seen)
 
-    found = np.stack([w, s], axis=1)
-    x, rows, diagonal = found.copy(), np.arange(tables), np.arange(t + 2)
+    weights, slack = w.copy(), s.copy()
+    rows, gap = np.arange(tables), (w * s).sum(axis=1, keepdims=True)
     for _ in range(_STEPS):
-        w, s = x[:, 0], x[:, 1]
         m = (w[:, None] @ basis)[:, 0]
         h[:, :t], a[:, :t], b[:, -1] = z[:, :t], m[:, :t], offset - z[:, -1]
-        ratio = w / s
-        matrix = h[..., None] * ((basis.transpose(0, 2, 1) * ratio[:, None]) @ basis)
-        matrix[:, diagonal, diagonal] += a
-        scale = 1 / matrix[:, diagonal, diagonal]
-        matrix *= scale[..., None]
-        residual = -(basis @ z[..., None])[..., 0] - s
+        matrix = h[..., None] * ((basis.transpose(0, 2, 1) * (w / s)[:, None]) @ basis)
+        diagonal = diagonals(matrix)
+        diagonal += a
+        scale = 1 / diagonal
+        system = _System(matrix * scale[..., None], scale * b, scale * h, basis, w, s, apply(basis, -z) - s)
 
-        gap = (w * s).sum(axis=1)
-        centring = np.zeros_like(w)
-        for predicting in (True, False):
-            aim = centring - ratio * residual
-            dz = np.linalg.solve(matrix, (scale * (b - h * (aim[:, None] @ basis)[:, 0]))[..., None])
-            ds = residual - (basis @ dz)[..., 0]
-            dx = np.stack([centring - w - ratio * ds, ds], axis=1)
-            reach = 1 / np.maximum(-(dx / x).min(axis=(1, 2)), 0.99)
-            if predicting:
-                shrink = (x + np.minimum(reach, 1)[:, None, None] * dx).prod(axis=1).sum(axis=1) / gap
-                centring = ((shrink**2 * gap / points)[:, None] - dx.prod(axis=1)) / s
-        step = 0.99 * reach
-        x = x + step[:, None, None] * dx
-        moved = z + step[:, None] * dz[..., 0]
-        moved[:, :t] = np.maximum(moved[:, :t], 0.1 * z[:, :t])
-        z = moved
+        # How far the gap would shrink without the barrier sets how much of the barrier to keep.
+        _, dw, ds, reach = system.step(0)
+        shrink = ((w + reach * dw) * (s + reach * ds)).sum(axis=1, keepdims=True) / gap
+        dz, dw, ds, reach = system.step((shrink * shrink * gap / points - dw * ds) / s)
+        w, s, z = w + reach * dw, s + reach * ds, z + reach * dz
 
-        gap = x.prod(axis=1).sum(axis=1)
-        sound = np.isfinite(gap)
-        found[rows[sound]] = x[sound]
-        if not (going := sound & (gap > goal)).all():
+        gap = (w * s).sum(axis=1, keepdims=True)
+        sound = np.isfinite(gap[:, 0])
+        if not (going := sound & (gap[:, 0] > goal)).all():
+            weights[rows[sound]], slack[rows[sound]] = w[sound], s[sound]
             if not going.any():
                 break
-            rows, x, z, h, a, b, basis, offset, goal = (v[going] for v in (rows, x, z, h, a, b, basis, offset, goal))
-    return found[:, 0, :-1], found[:, 1, :-1]
+            rows, w, s, z, gap = (array[going] for array in (rows, w, s, z, gap))
+            h, a, b, basis, offset, goal = (array[going] for array in (h, a, b, basis, offset, goal))
+        z[:, :t] = np.maximum(z[:, :t], 0.1 * h[:, :t])
+    else:
+        weights[rows], slack[rows] = w, s
+    return weights[:, :-1], slack[:, :-1]
+
+
+class _System(NamedTuple):
+    """Newton's equations, reduced to the prices. `residual` is what s still lacks of −B·z."""
+
+    matrix: Floats
+    b: Floats
+    h: Floats
+    basis: Floats
+    w: Floats
+    s: Floats
+    residual: Floats
+
+    def step(self, aim: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
+        """δz, δw and δs towards w·s = aim·s, and the share of that step which keeps w and s positive."""
+        matrix, b, h, basis, w, s, residual = self
+        moments = ((aim - w * residual / s)[:, None] @ basis)[:, 0]
+        dz = solve(matrix, b - h * moments)
+        ds = residual - apply(basis, dz)
+        relative = ds / s
+        dw = aim - w * (1 + relative)
+        return dz, dw, ds, -0.99 / np.minimum(dw / w, relative).min(axis=1, initial=-0.99, keepdims=True)
 
 
 def _merge(problem: Problem, rates: Floats, weights: Floats, slack: Floats) -> Mixture:
@@ -115,7 +131,7 @@ def _merge(problem: Problem, rates: Floats, weights: Floats, slack: Floats) -> M
 
     # The barrier leaves some weight on peaks that stay below zero. One Newton step in that weight would remove it.
     values = kernel(centres, problem.width)
-    curvature = ((values / mix(mass, values)[:, None] - 1) ** 2 @ problem.f[..., None])[..., 0]
+    curvature = apply((values / mix(mass, values)[:, None] - 1) ** 2, problem.f)
     curvature += problem.quadratic[:, None] * odds(centres) ** 2
     mass *= (mass * mass * curvature > fall) | (mass > 0.01)
     unpenalized = (problem.linear + problem.quadratic == 0)[:, None]
