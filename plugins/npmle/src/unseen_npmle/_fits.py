@@ -45,7 +45,11 @@ class Fits(ABC):
 
         self._unseen = np.full(len(self._f), np.nan)
         self._solved: dict[int, tuple[Maximum, int]] = {}
-        widths = np.where((self._largest > 1) & (self._f.sum(axis=1) <= _MOST_CLASSES), _WIDTHS[_WIDTHS.searchsorted(self._largest)], 0)
+        widths = np.where(
+            (self._largest > 1) & (self._f.sum(axis=1) <= _MOST_CLASSES),
+            _WIDTHS[_WIDTHS.searchsorted(self._largest)],
+            0,
+        )
         for width in set(widths.tolist()) - {0}:
             tables = np.flatnonzero(widths == width)
             for first in range(0, len(tables), _CELLS // width):

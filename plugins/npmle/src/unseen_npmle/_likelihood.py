@@ -127,11 +127,6 @@ class Problem:
         """ω, the derivative of the penalty: the linear penalty that has the same maximum (Theorem 2)."""
         return self.linear + self.quadratic * self.excess(theta)
 
-    def penalized_from(self, rows: Rows, theta: Floats) -> "Problem":
-        """The problem with its parabola carried back to θ in these rows, for a step that will cross the threshold."""
-        linear = self.linear + rows * self.quadratic * (theta - self.threshold)
-        return Problem(self.f, linear, self.quadratic, np.where(rows, theta, self.threshold))
-
 
 def mix(weights: Floats, values: Floats) -> Floats:
     """g(j; P) from the kernel's values. It is kept above zero, for the counts that no class had."""

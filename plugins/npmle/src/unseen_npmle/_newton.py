@@ -44,9 +44,10 @@ def climb(problem: Problem, mixture: Mixture, steps: int, *, too_few_points: boo
     values = kernel(mixture.rates, problem.width)
     for _ in range(steps):
         g, theta = mix(mixture.weights, values), mixture.theta
-        step = _step(problem, mixture, values, g, theta, too_few_points)
-        if (entering := (theta < problem.threshold) & (step.theta > problem.threshold)).any():
-            step = _step(problem.penalized_from(entering, theta), mixture, values, g, theta, too_few_points)
+        above = theta > problem.threshold
+        step = _step(problem, mixture, values, g, theta, above, too_few_points)
+        if (entering := ~above & (step.theta > problem.threshold)).any():
+            step = _step(problem, mixture, values, g, theta, above | entering, too_few_points)
         mixture, values, moved = _line_search(problem, mixture, step, g, theta)
         found.put(rows, mixture)
         if not (going := moved & ~step.last).all():
@@ -64,11 +65,14 @@ def _merge_twins(mixture: Mixture) -> Mixture:
     return Mixture(rates, ((heaviest[..., None] == np.arange(w.shape[1])) * w[..., None]).sum(axis=1))
 
 
-def _step(problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: Floats, too_few_points: bool) -> Step:
+def _step(
+    problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: Floats, penalized: Rows, too_few_points: bool
+) -> Step:
     """Newton's step, from a Hessian that is negative definite everywhere and exact at the maximum.
 
     It leaves out the terms in d′(λ), which vanish there. It takes −|d″(λ)| for d″(λ), since the support points are
     peaks of d. With too few points they are not, and the signs of the eigenvalues are set instead.
+    Where the step is to end in the `penalized` region, it follows the penalty's parabola, even from below.
     """
     rates, w = mixture
     slots, seen = w.shape[1], problem.seen[:, None]
@@ -81,9 +85,11 @@ def _step(problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: 
 
     used = w > 0
     free = np.concatenate([used & ((rates > ZERO) | (d1 > 0)), used], axis=1)
-    score = np.concatenate([w * d1, d0], axis=1)
+    of_theta = np.concatenate([w * slope, each - theta[:, None]], axis=1)
+    stiffness = problem.quadratic * penalized
+    room = np.maximum(problem.threshold - theta, 0)
+    score = np.concatenate([w * d1, d0], axis=1) + (stiffness * room)[:, None] * of_theta
     # How g and θ change with each unknown, weighted so that the Hessian is the matrix times its transpose.
-    stiffness = problem.quadratic * (theta >= problem.threshold)
     weighting = np.concatenate([np.sqrt(problem.f) / g, np.sqrt(stiffness)[:, None]], axis=1)[:, None]
     first, second = _with_odds(first, slope) * weighting, _with_odds(second, turn) * weighting
     jacobian = np.concatenate(
@@ -111,7 +117,7 @@ def _step(problem: Problem, mixture: Mixture, values: Floats, g: Floats, theta: 
         bend *= np.abs(bend).max(axis=1, keepdims=True) < np.abs(velocity).max(axis=1, keepdims=True)
 
     short = (np.abs(velocity) <= (1e-8 if too_few_points else 1e-5) * np.concatenate(mixture, axis=1)).all(axis=1)
-    aim = theta + (shift[:, 0] * w * slope + gain[:, 0] * (each - theta[:, None])).sum(axis=1)
+    aim = theta + (velocity * of_theta).sum(axis=1)
     return Step(velocity, bend, aim, short | ((velocity * score).sum(axis=1) < 1e-26 * seen[:, 0]))
 
 

@@ -1,0 +1,95 @@
+"""The penalized NPMLE: its certificate, one fit against R's SPECIES, and a bootstrap of 1,000 replicates."""
+
+import resource
+import subprocess
+import sys
+import time
+
+import numpy as np
+from _bench import COMMAND, has_r, parser, process, report, tables
+
+import unseen
+
+PEER_LIMIT = 10
+PEER = """
+suppressMessages(library(SPECIES))
+table <- matrix(scan(file("stdin"), quiet = TRUE), ncol = 2, byrow = TRUE)
+spent <- system.time(capture.output(fit <- pnpmle(table, t = 15, dis = 0)))
+cat(fit$Nhat, spent[[1]] + spent[[2]])
+"""
+
+
+def timed_fit(sample):
+    """The result, and the median CPU time of three whole calls to `estimate`."""
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        result = unseen.estimate(sample, "npmle", se=False)
+        times.append(time.process_time() - start)
+    return result, np.median(times)
+
+
+def peer_fit(sample):
+    """SPECIES' estimate and CPU time, without R's start. Both are NaN if it fails or runs out of time."""
+    done = subprocess.run(
+        ["Rscript", "-e", PEER],
+        input=" ".join(f"{j} {f}" for j, f in sample.frequencies.items()) + "\n",
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (PEER_LIMIT, PEER_LIMIT)),
+    )
+    return (np.nan, np.nan) if done.returncode else tuple(map(float, done.stdout.split()))
+
+
+def against_peer(samples, results, times):
+    estimates, peer = np.array([peer_fit(sample) for sample in samples]).T
+    answered = np.isfinite(estimates)
+    report("SPECIES gave no answer", (~answered).sum(), f"of {len(samples)} tables", note=f"{PEER_LIMIT} s each")
+    if not answered.any():
+        return False
+    report("SPECIES, mean fit where it answered", peer[answered].mean(), "s")
+    ours = np.array([result.estimate for result in results], float)
+    report("difference from SPECIES, median", 100 * np.nanmedian(np.abs(np.floor(ours) / estimates - 1)), "%")
+    return report(
+        "speed against SPECIES, where it answered", peer[answered].sum() / times[answered].sum(), "times", at_least=200
+    )
+
+
+def certified(result):
+    certificate = result.details.get("certificate")
+    return result.estimate is not None and certificate["largest_gradient"] <= certificate["tolerance"]
+
+
+def main():
+    arguments = parser(__doc__)
+    arguments.add_argument("--peer-tables", type=int, default=20, help="how many of the tables SPECIES fits")
+    args = arguments.parse_args()
+    samples = tables(args.tables, count=300)
+
+    timed_fit(samples[0])
+    results, times = zip(*map(timed_fit, samples), strict=True)
+    times = np.array(times)
+    met = [
+        report("certified maxima", sum(map(certified, results)), "tables", at_least=len(samples)),
+        report("one fit, mean", 1000 * times.mean(), "ms", at_most=5, note=f"slowest {1000 * times.max():.1f} ms"),
+    ]
+    for method in ("npmle", "npmle:penalty=unconditional"):
+        start = time.process_time()
+        unseen.estimate_many(samples, method, se=False)
+        report(f"{method} in a batch", 1000 * (time.process_time() - start) / len(samples), "ms a table")
+
+    command = (COMMAND, "estimate", "--example", "arabidopsis-root", "-m", "npmle", "--seed", 1)
+    wall, memory = min(process(*command, "--se", "bootstrap-multinomial:replicates=1000") for _ in range(3))
+    met += [
+        report("1,000 replicates on arabidopsis-root, whole command", wall, "s", at_most=3),
+        report("1,000 replicates on arabidopsis-root, peak memory", memory, "MB", at_most=300),
+    ]
+
+    if args.peer_tables > 0 and has_r("SPECIES"):
+        chosen = np.unique(np.linspace(0, len(samples) - 1, args.peer_tables).round().astype(int))
+        met.append(against_peer([samples[i] for i in chosen], [results[i] for i in chosen], times[chosen]))
+    return not all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
