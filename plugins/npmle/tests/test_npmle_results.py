@@ -74,6 +74,7 @@ def test_the_profile_takes_totals_as_text_and_has_none_below_the_observed():
     profile = fit(FLAT, "npmle-full:profile=400 1000").details["profile"]
     assert profile == {"totals": [400, 1000], "relative_log_likelihood": [None, pytest.approx(-0.13, abs=0.005)]}
     assert fit(FLAT, "npmle-full:profile=1000").details["profile"]["totals"] == [1000]
+    assert fit(FLAT, "npmle-full", profile=[500, 900.5]).options["profile"] == "500 900.5"
     assert "profile" not in fit(FLAT, "npmle-full:profile=").details
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
 import unseen
 from unseen import Batch, BatchFit, Context, Fit, Sample
@@ -99,6 +99,11 @@ class NpmleFull(Nonparametric):
         def _listed(cls, value: Any) -> Any:
             """The command line gives text, and its commas already part the options."""
             return str(value).split() if isinstance(value, str | int | float) else value
+
+        @field_serializer("profile", when_used="json-unless-none")
+        def _as_text(self, totals: tuple[float, ...]) -> str:
+            """So that the label of a result can be typed again."""
+            return " ".join(repr(total).removesuffix(".0") for total in totals)
 
     def fit_batch(self, batch: Batch, options: Options) -> BatchFit:
         from ._fits import FullFits
