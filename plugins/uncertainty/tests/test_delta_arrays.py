@@ -57,3 +57,14 @@ def test_analytic_on_arrays():
     registry = registry_with(FORMULAS["smooth"])
     found = estimate_batch(Batch.from_samples(SAMPLES), "batched", se="analytic", registry=registry)
     np.testing.assert_allclose(found.se, np.sqrt(32))
+
+
+def test_deep_samples_that_share_few_counts():
+    rng = np.random.default_rng(0)
+    samples = [Sample.from_counts([1, 1, 2, *rng.integers(1, 10**6, 60)]) for _ in range(20)]
+    registry = registry_with(lambda batch: batch.classes @ np.log1p(batch.counts) / 9)
+    found = estimate_batch(Batch.from_samples(samples), "batched", registry=registry)
+    for sample, total, se in zip(samples, found.estimate, found.se, strict=True):
+        j, f = np.array(list(sample.frequencies.items())).T
+        slope = 1 + np.log1p(j) / 9
+        assert se**2 == pytest.approx(slope**2 @ f - (slope @ f) ** 2 / total)

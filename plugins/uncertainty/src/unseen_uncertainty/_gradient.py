@@ -24,6 +24,7 @@ _OFFSETS = np.array([1, 0.5, -0.5, -1])
 _SMOOTH, _STEADY = 0.001, 0.02
 # Cells of perturbed tables in one call: few enough to stay in the processor's cache, unless the tables are wide.
 _CELLS, _MOST_CELLS, _FEWEST_ROWS = 100_000, 2_000_000, 4096
+_WIDE, _ALL = 64, slice(None)
 
 
 class Surface:
@@ -105,11 +106,19 @@ class Surface:
         rows = max(_CELLS // width, min(_FEWEST_ROWS, _MOST_CELLS // width), 1)
         for start in range(0, len(steps), rows):
             part = slice(start, start + rows)
-            table = self._table.take(samples[part], axis=1)
-            table[columns[part], np.arange(table.shape[1])] += steps[part]
-            values[part] = self._evaluate(samples[part], table)
+            used = self._used(samples[part])
+            table = self._table[used].take(samples[part], axis=1)
+            place = columns[part] if isinstance(used, slice) else used.searchsorted(columns[part])
+            table[place, np.arange(len(place))] += steps[part]
+            values[part] = self._evaluate(samples[part], table, used)
         slopes: Floats = (values - self.added[samples]) / steps
         return slopes.reshape(len(shares), -1)
+
+    def _used(self, samples: Indices) -> Indices | slice:
+        """The frequencies that these samples have, and the tail. Deep samples share few of their large counts."""
+        if len(self._table) < _WIDE:
+            return _ALL
+        return np.flatnonzero(np.append(self._table[:-1, np.unique(samples)].any(axis=1), True))
 
     def _rounded(self) -> NDArray[np.bool_]:
         """Which estimates are whole and ignore a nudge to every frequency: their slopes of zero mean nothing."""
@@ -121,10 +130,10 @@ class Surface:
             rounded[whole] = self._evaluate(whole, table + nudge) == self.added[whole]
         return rounded
 
-    def _evaluate(self, samples: Indices, table: Floats) -> Floats:
+    def _evaluate(self, samples: Indices, table: Floats, used: Indices | slice = _ALL) -> Floats:
         base = self._batch
         batch = Batch(
-            base.counts,
+            base.counts if isinstance(used, slice) else base.counts[used[:-1]],
             table[:-1].T,
             table[-1],
             base.lumped_above[samples],
