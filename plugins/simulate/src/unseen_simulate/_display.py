@@ -74,10 +74,13 @@ def _notes(rows: Sequence[Row]) -> Iterator[str]:
             yield f"{row['method']}: cover leaves out {row['no_interval']} with no interval. {cause}".rstrip()
 
 
-def catalogue(output: Output) -> str:
-    models = [{"Model (-p)": name, "parameters": _parameters(model.model_fields)} for name, model in MODELS.items()]
-    designs = [{"Design": name, "what it is": _files.read(path)["title"]} for name, path in _files.shipped().items()]
-    return f"{output.table(models)}\n{output.table(designs)}"
+def write_catalogue(output: Output) -> None:
+    models = [{"model": name, "parameters": _parameters(model.model_fields)} for name, model in MODELS.items()]
+    designs = [{"design": name, "title": _files.read(path)["title"]} for name, path in _files.shipped().items()]
+    if output.style == "table":
+        output.write(f"{output.table(models)}\n{output.table(designs)}")
+    else:
+        output.write_rows(models + designs)
 
 
 def _parameters(fields: Mapping[str, Any]) -> str:

@@ -25,7 +25,7 @@ def main(
     **flags: Any,
 ) -> None:
     if listing:
-        return output.write(_display.catalogue(output))
+        return _display.write_catalogue(output)
     if show:
         if design is None:
             raise unseen.UsageError("--show needs a design. `unseen simulate --list` names them.")
