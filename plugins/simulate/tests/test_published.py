@@ -22,6 +22,7 @@ PRINTED = [
     ("kumphakarm-4.8", {"dispersion": 1.25, "index": 0}, 10_000, {"Chao1": {"bias": -17.52, "rmse": 30.12}}),
     ("kumphakarm-5.1", {"classes": 1000, "dispersion": 2}, 1000, {"WLRu": {"bias": -180.38, "sd": 55.91}}),
     ("kumphakarm-5.4", {"classes": 1000, "dispersion": 2}, 1000, {"Chao1": {"bias": -48.48, "rmse": 57.41}}),
+    ("kumphakarm-7.2", {"classes": 100, "per_class": 1}, 100, {"MLEpb": {"rmse": 12.5}, "GT": {"bias": -0.61}}),
     ("wang-lindsay-1", {"shape": 4, "seen": 0.75}, 200, {"NWL": {"median": 1008}, "Nc2": {"median": 981}}),
     ("wang-lindsay-2", {"means": [0.2, 1.3]}, 200, {"NWL": {"median": 764}, "Nc1": {"median": 628}}),
 ]
