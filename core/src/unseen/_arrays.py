@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import partial
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
@@ -11,13 +10,13 @@ import numpy as np
 
 from . import _guard
 from ._batch import Batch, Floats
-from ._context import Context
 from ._errors import UsageError
 from ._estimate import estimate_many
 from ._fit import BatchFit, Caveat
 from ._plan import Plan, Request, SESpec
 from ._protocols import SEMethod
 from ._registry import Registry, resolve_registry
+from ._runner import _variances
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -88,20 +87,11 @@ def _on_arrays(plan: Plan, batch: Batch) -> tuple[BatchFit, Floats] | None:
     if (fit := _guard.fit_batch(plan.estimator, batch, plan.options)) is None:
         return None
     observed = batch.observed if fit.observed is None else np.round(fit.observed)
-    variance = np.full(len(batch), np.nan)
-    if plan.se and len(rows := np.flatnonzero(~np.isnan(fit.unseen))):
-        refit = partial(_refit, plan)
-        own_variance = None if fit.variance is None else fit.variance[rows]
-        answers = BatchFit(fit.unseen[rows], observed=observed[rows], variance=own_variance)
-        if (found := _guard.variances(plan.se[0], _subset(batch, rows), answers, refit, plan.se[1])) is None:
-            return None
-        variance[rows] = found
-    return fit, np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
-
-
-def _refit(plan: Plan, batch: Batch) -> BatchFit:
-    context = Context(plan.level, plan.registry, None, 0, "fit")
-    return _guard.refit_batch(plan.estimator, batch, plan.options, lambda row: replace(context))
+    variance = _variances(plan, batch, fit)
+    numbers = np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
+    if plan.se:
+        numbers[:, np.isnan(variance)] = np.nan  # These rows are taken again, one at a time.
+    return fit, numbers
 
 
 def _log_normal(variance: Floats, observed: Floats, unseen: Floats, level: float) -> tuple[Floats, Floats, Floats]:
