@@ -8,6 +8,8 @@ from ._solution import Solution, solve
 from ._tables import Floats, Rows, Tables
 
 _ANCHORS = 16
+# A component that adds less than this to the log-likelihood counts as collapsed. It costs 2 in AICc's terms.
+_NEGLIGIBLE = 0.1
 
 
 def solve_at_every_cutoff(family: Geometric, tables: Tables) -> Solution:
@@ -23,15 +25,16 @@ def solve_at_every_cutoff(family: Geometric, tables: Tables) -> Solution:
     if len(rows := np.flatnonzero(tables.cells >= family.size + 3)):
         spots = np.concatenate([np.geomspace(1, len(rows), _ANCHORS), np.linspace(1, len(rows), _ANCHORS // 2)])
         anchors = rows[np.unique(spots.round().astype(int)) - 1]
-        family.grow(tables, anchors, simpler.maxima, maxima)
-        _borrow(family, tables, rows, np.maximum(maxima.value, simpler.maxima.value), maxima)
-        stuck = rows[~Solution(family, tables, maxima, simpler).distinct[rows]]
-        family.grow(tables, np.setdiff1d(stuck, anchors), simpler.maxima, maxima)
-        _borrow(family, tables, rows, np.maximum(maxima.value, simpler.maxima.value), maxima)
+        floor = simpler.maxima.value + _NEGLIGIBLE / tables.size
+        family.grow(tables, anchors, simpler.maxima, maxima, floor)
+        _borrow(family, tables, rows, floor, maxima)
+        stuck = np.setdiff1d(rows[np.isinf(maxima.value[rows])], anchors)
+        family.grow(tables, stuck, simpler.maxima, maxima, floor)
+        _borrow(family, tables, rows, floor, maxima)
     return Solution(family, tables, maxima, simpler)
 
 
-def _borrow(family: Geometric, tables: Tables, rows: Rows, to_beat: Floats, maxima: Maxima) -> None:
+def _borrow(family: Geometric, tables: Tables, rows: Rows, floor: Floats, maxima: Maxima) -> None:
     """Restart each row from the best of the others' solutions, if it has none or that one is better already."""
     if not len(solved := np.flatnonzero(np.isfinite(maxima.value))):
         return
@@ -39,8 +42,8 @@ def _borrow(family: Geometric, tables: Tables, rows: Rows, to_beat: Floats, maxi
     # Every cutoff's likelihood is a partial sum of the last one's.
     log_q = family.log_pmf(tables.counts[-1:], parameters) - family.log_seen(parameters)[:, None]
     values = (log_q * tables.classes[-1]).cumsum(axis=1)[:, tables.widths[rows] - 1] / tables.size[rows]
-    best = values.max(axis=0)
+    best, to_beat = values.max(axis=0), np.maximum(floor, maxima.value)
     # A start that is far below the simpler model would only creep back to it.
     untried = np.isinf(maxima.value[rows]) & (best > to_beat[rows] - 2 / tables.size[rows])
     worth = untried | (best > to_beat[rows] + 1e-6 / tables.size[rows] + 1e-11 * np.abs(best))
-    family.climb(tables, rows[worth], parameters[values.argmax(axis=0)[worth]], maxima)
+    family.climb(tables, rows[worth], parameters[values.argmax(axis=0)[worth]], maxima, floor)

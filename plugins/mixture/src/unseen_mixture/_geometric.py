@@ -9,6 +9,7 @@ from ._newton import Maxima, maximize
 from ._special import log_sum, softplus
 from ._tables import Floats, Rows, Tables
 
+_LEVEL = 1e-10
 _GRID = np.linspace(0, 1, 40)
 
 
@@ -74,12 +75,16 @@ class Geometric(Family):
             self.grow(tables, rows, simpler, maxima)
         return maxima
 
-    def climb(self, tables: Tables, rows: Rows, start: Floats, maxima: Maxima) -> None:
-        """Improve `maxima` by climbing from each start. A start's shares are of the classes in the likelihood."""
+    def climb(self, tables: Tables, rows: Rows, start: Floats, maxima: Maxima, floor: Floats | None = None) -> None:
+        """Improve `maxima` by climbing from each start. A start's shares are of the classes in the likelihood.
+
+        Each table's `floor`, if given, is the value below which a maximum is of no interest.
+        """
         if not len(rows):
             return
         lower, upper = (edge[rows] for edge in self.box(tables))
-        found = maximize(lambda x, live: tables.apply(_derivatives, x, rows[live]), start, lower, upper)
+        to_beat = None if floor is None else np.maximum(floor, maxima.value)[rows]
+        found = maximize(lambda x, live: tables.apply(_derivatives, x, rows[live]), start, lower, upper, to_beat)
         log_mean, log_share = split(found.parameters)
         order = np.argsort(log_mean, axis=1)
         log_share = log_share - _log_kept(_truncation(tables)[rows], log_mean)
@@ -87,9 +92,11 @@ class Geometric(Family):
         for edge in (found.at_lower, found.at_upper):
             edge[:, : self.components] = np.take_along_axis(edge, order, axis=1)
             edge[:, self.components :] = False
+        if floor is not None:
+            found.value[found.value < floor[rows]] = -np.inf
         maxima.improve(rows, found)
 
-    def grow(self, tables: Tables, rows: Rows, simpler: Maxima, maxima: Maxima) -> None:
+    def grow(self, tables: Tables, rows: Rows, simpler: Maxima, maxima: Maxima, floor: Floats | None = None) -> None:
         """Improve `maxima` from the best mixtures of one component fewer.
 
         The likelihood is concave in the mixing distribution, so if no new component raises it, no mixture of any
@@ -97,9 +104,11 @@ class Geometric(Family):
         """
         if not len(rows := rows[np.isfinite(simpler.value[rows])]):
             return
-        starts, promising = tables.apply(_insertions, simpler.parameters[rows], rows)
-        which, gap = np.nonzero(promising)
-        self.climb(tables, rows[which], starts[which, gap], maxima)
+        starts, slopes = tables.apply(_insertions, simpler.parameters[rows], rows)
+        # By the same argument, no mixture gains more than the steepest slope.
+        enough = True if floor is None else slopes[:, -1:] > (floor - simpler.value)[rows, None]
+        which, gap = np.nonzero((slopes > _LEVEL) & enough)
+        self.climb(tables, rows[which], starts[which, gap], maxima, floor)
 
     def information(self, j: Floats, weights: Floats, parameters: Floats) -> Floats:
         """The Fisher information of one class that was seen, as a weighted sum over the counts `j`."""
@@ -204,7 +213,7 @@ def _derivatives(tables: Tables, parameters: Floats) -> tuple[Floats, Floats, Fl
 
 
 def _insertions(tables: Tables, parameters: Floats) -> tuple[Floats, Floats]:
-    """Starts with one more component, by row and start, and which of them are worth climbing from."""
+    """Starts with one more component, by row and start, and the slope of the likelihood towards each."""
     log_mean, log_share = split(parameters)
     passed, stopped, f = _cells(tables)
     cutoff, old = _truncation(tables), log_mean.shape[1]
@@ -220,7 +229,7 @@ def _insertions(tables: Tables, parameters: Floats) -> tuple[Floats, Floats]:
     excess = np.expm1(np.minimum(log_cells(grid) - log_q[:, None], 100))
     slope, bend = (excess @ f[..., None])[..., 0], (excess**2 @ f[..., None])[..., 0]
     step = np.clip(slope / bend, 0.5 / tables.size[:, None], 0.3)
-    gain = np.where(slope > 1e-10, slope**2 / bend, 0)
+    gain = np.where(slope > _LEVEL, slope**2 / bend, 0)
 
     gap = (grid[:, None] > log_mean[..., None]).sum(axis=1)
     gains = np.where(gap[:, None] == np.arange(old + 1)[:, None], gain[:, None], 0)
@@ -232,8 +241,8 @@ def _insertions(tables: Tables, parameters: Floats) -> tuple[Floats, Floats]:
     # One more start owes nothing to the simpler fit: components spread evenly over the range of the counts.
     even = low + 4 + (high - low - 7.5) * np.linspace(0, 1, old + 1)
     starts = np.concatenate([join(means, shares), join(even, -even / 2)[:, None]], axis=1)
-    promising = gains.max(axis=2) > 0
-    return starts, np.column_stack([promising, promising.any(axis=1)]).astype(float)
+    chosen = np.take_along_axis(slope, best, axis=1) * (gains.max(axis=2) > 0)
+    return starts, np.column_stack([chosen, slope.max(axis=1)])
 
 
 def count_grid(top: float, exact: int = 128, spacing: float = 0.05) -> Floats:

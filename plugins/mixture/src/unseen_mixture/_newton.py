@@ -15,6 +15,7 @@ from ._tables import Floats, Rows
 Objective = Callable[[Floats, Rows], tuple[Floats, ...]]
 
 MOST_STEPS = 300
+_FAIR_TRIAL = 8
 _WIDEST = 4.0
 _STEP = 2.0**-12
 
@@ -44,13 +45,16 @@ class Maxima:
             getattr(self, item.name)[rows[best]] = getattr(found, item.name)[best]
 
 
-def maximize(objective: Objective, start: Floats, lower: Floats, upper: Floats) -> Maxima:
+def maximize(
+    objective: Objective, start: Floats, lower: Floats, upper: Floats, to_beat: Floats | None = None
+) -> Maxima:
+    """Climb from each row of `start`. One that creeps along well below its value `to_beat` is given up."""
     x = np.clip(start, lower, upper)
     live = np.arange(len(x))
     value, gradient, hessian = _finite(*objective(x, live))
     radius, converged = np.ones(len(x)), np.zeros(len(x), bool)
     live = live[np.isfinite(value)]
-    for _ in range(MOST_STEPS):
+    for step in range(MOST_STEPS):
         if not len(live):
             break
         here, slope = x[live], gradient[live]
@@ -62,11 +66,14 @@ def maximize(objective: Objective, start: Floats, lower: Floats, upper: Floats) 
         trial = np.clip(here + np.einsum("rpq,rq->rp", axes, lengths) * free, lower[live], upper[live])
         longest = np.abs(lengths).max(axis=1)
 
-        done = (along * lengths).sum(axis=1) <= 1e-13 * np.abs(value[live])
+        gain = (along * lengths).sum(axis=1)
+        done = gain <= 1e-13 * np.abs(value[live])
         # The last step gains less than the value can show, but it still doubles the digits of the parameters.
         polish = done & (longest < 1e-3)
         x[live[polish]] = trial[polish]
         converged[live[done]] = True
+        if to_beat is not None and step >= _FAIR_TRIAL:
+            done |= value[live] + 30 * gain < to_beat[live]
         live, trial, longest = live[~done], trial[~done], longest[~done]
         if not len(live):
             break
