@@ -1,6 +1,7 @@
 """The parametric bootstrap of the binned χ²."""
 
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -28,7 +29,7 @@ class Bootstrap(GoodnessOfFit):
     citation = "Stute, González Manteiga and Presedo Quindimil (1993), Metrika 40, 243–256"
     needs = ("model",)
     Options = BootstrapOptions
-    check_options = {"replicates": 19}  # noqa: RUF012
+    check_options: ClassVar = {"replicates": 19}
 
     def test(self, fitted: Fitted, options: BootstrapOptions, context: Context) -> Goodness:
         model = fitted.fit.model

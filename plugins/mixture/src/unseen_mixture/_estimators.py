@@ -134,6 +134,7 @@ class GeometricMixture(Parametric):
     name = "geometric-mixture"
     citation = "Barger (2006), MS thesis, Cornell University"
     Options = MixtureOptions
+    check_options: ClassVar = {"replicates": 19}
 
     def family(self, options: MixtureOptions) -> Family:
         from ._geometric import Geometric

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._newton import Maxima, differentiated, maximize
 from ._special import log_sum
-from ._tables import Floats, Rows, Tables
+from ._tables import Floats, Rows, Tables, row_sums
 
 # How far, in natural logarithms, a parameter may stray beyond the range of the data before it counts as 0 or ∞.
 REACH = 16.0
@@ -55,14 +55,16 @@ class Family(ABC):
 
     def log_within(self, cutoff: Floats, parameters: Floats) -> Floats:
         """ln P(1 ≤ X ≤ cutoff)."""
-        j = np.arange(1, cutoff.max() + 1) * np.ones((len(cutoff), 1))
-        return log_sum(np.where(j <= cutoff[:, None], self.log_pmf(j, parameters), -np.inf))
+        j = np.arange(1, max(cutoff.max(), 1) + 1) * np.ones((len(cutoff), 1))
+        terms = np.where(j <= cutoff[:, None], self.log_pmf(j, parameters), -np.inf)
+        peak: Floats = terms.max(axis=1)
+        return peak + np.log(row_sums(np.exp(terms - peak[:, None])))
 
     def log_beyond(self, cutoff: Floats, parameters: Floats) -> Floats:
         """ln P(X > cutoff). Where the subtraction leaves only rounding error, the next terms stand in."""
         j = np.arange(1, cutoff.max() + 17) * np.ones((len(cutoff), 1))
         terms, seen = self.log_pmf(j, parameters), self.log_seen(parameters)
-        rest = 1 - np.where(j <= cutoff[:, None], np.exp(terms - seen[:, None]), 0).sum(axis=1)
+        rest = 1 - row_sums(np.where(j <= cutoff[:, None], np.exp(terms - seen[:, None]), 0))
         following = log_sum(np.take_along_axis(terms, cutoff.astype(int)[:, None] + np.arange(16), axis=1))
         return np.asarray(np.fmax(seen + np.log(rest - 1e-13), following))
 
@@ -76,7 +78,7 @@ class Family(ABC):
     def log_likelihood(self, tables: Tables, parameters: Floats) -> Floats:
         """Per class, and without the multinomial coefficient: Kumphakarm's equation 3.3, with the tail."""
         terms = self.log_pmf(tables.counts, parameters)
-        total: Floats = np.where(tables.classes > 0, tables.classes * terms, 0).sum(axis=1)
+        total = row_sums(np.where(tables.classes > 0, tables.classes * terms, 0))
         if (cut := tables.censored > 0).any():
             total[cut] += tables.censored[cut] * self.log_beyond(tables.cutoff[cut], parameters[cut])
         return total / tables.size - self.log_counted(tables, parameters)

@@ -18,6 +18,11 @@ Tail = Literal["censored", "truncated", "ignore"]
 _BLOCK = 8192
 
 
+def row_sums(terms: Floats) -> Floats:
+    """Added strictly in order, so that padding changes no digit and a table fits the same in any batch."""
+    return terms.cumsum(axis=1)[:, -1]
+
+
 @dataclass(frozen=True, eq=False)
 class Tables:
     """One table a row. Each row lists its own counts, padded on the right with cells that hold no class.
@@ -92,7 +97,7 @@ class Tables:
         """The arithmetic and geometric mean count of each row, for starting values."""
         counts = np.column_stack([self.counts, 2 * self.largest])
         shares = np.column_stack([self.classes, self.censored]) / self.size[:, None]
-        return np.column_stack([(shares * counts).sum(axis=1), np.exp((shares * np.log(counts)).sum(axis=1))])
+        return np.column_stack([row_sums(shares * counts), np.exp(row_sums(shares * np.log(counts)))])
 
     def apply(
         self, function: Callable[["Tables", Floats], tuple[Floats, ...]], parameters: Floats, rows: Rows

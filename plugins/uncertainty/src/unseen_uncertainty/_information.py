@@ -9,7 +9,6 @@ from unseen import ProbabilityModel, Sample
 
 Floats = NDArray[np.float64]
 
-_STEP = 1e-4
 _EXACT = 256
 # Beyond the exact counts, each stands for its neighbours. The scores are smooth there.
 _SPACING = 0.02
@@ -30,10 +29,10 @@ def counts_up_to(top: float) -> tuple[Floats, Floats]:
     return j, (padded[2:] - padded[:-2]) / 2
 
 
-def slopes(function: Callable[[Floats], Floats], parameters: Floats) -> Floats:
+def slopes(function: Callable[[Floats], Floats | float], parameters: Floats, size: float = 1e-4) -> Floats:
     """Central differences, one row a parameter."""
-    steps = _STEP * np.eye(len(parameters))
-    return np.array([function(parameters + step) - function(parameters - step) for step in steps]) / (2 * _STEP)
+    steps = size * np.eye(len(parameters))
+    return np.array([function(parameters + step) - function(parameters - step) for step in steps]) / (2 * size)
 
 
 class Cells:

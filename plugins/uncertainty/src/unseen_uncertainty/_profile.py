@@ -7,7 +7,7 @@ import numpy as np
 
 from unseen import Caveat, Context, Fitted, Interval, ProbabilityModel, Sample, SEMethod
 
-from ._information import Cells, Floats, classes_counted, counts_up_to
+from ._information import Cells, Floats, classes_counted, counts_up_to, slopes
 
 # The search ends at this multiple of the estimate of the unseen, or of 1 if that is larger.
 _FARTHEST = 1e4
@@ -119,8 +119,9 @@ class _Likelihood:
             z, gain = np.zeros(len(start)), 0.0
             if len(z) and np.isfinite(base):
                 # Rounding grows with the size of the likelihood, so the step and the tolerance do too.
-                step = max(1e-5, 1e-7 * np.sqrt(abs(base)))
-                found = minimize(loss, z, method="BFGS", options={"eps": step, "gtol": 100 * step, "maxiter": 100})
+                step = max(1e-4, 1e-6 * np.sqrt(abs(base)))
+                limits = {"gtol": max(step / 30, 1e-3), "maxiter": 100}
+                found = minimize(loss, z, method="BFGS", jac=lambda z: slopes(loss, z, step), options=limits)
                 z, gain = found.x, -found.fun
             ways = -betaln(unseen + 1, self._counted + 1) - np.log(unseen + self._counted + 1)
             self.values[x] = float(np.nan_to_num(ways + base + gain, nan=-np.inf, neginf=-np.inf))
