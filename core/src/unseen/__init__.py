@@ -15,7 +15,7 @@ from ._errors import DataError, PluginError, UnseenError, UsageError
 from ._estimate import estimate, estimate_many
 from ._estimates import Estimates, Interrupted
 from ._examples import example
-from ._fit import BatchFit, Caveat, Fit, FittedCurve, Posterior, ProbabilityModel, Status
+from ._fit import BatchFit, Caveat, Fit, FittedCurve, Mixing, Posterior, ProbabilityModel, Status
 from ._hooks import hookimpl
 from ._inspect import expected_counts, fit
 from ._progress import progress
@@ -45,6 +45,7 @@ __all__ = [
     "GoodnessOfFit",
     "Interrupted",
     "Interval",
+    "Mixing",
     "Options",
     "PluginError",
     "Posterior",

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol, Self
 
 from ._batch import Floats
 
-Capability = Literal["smooth", "variance", "model", "curve", "posterior"]
+Capability = Literal["smooth", "variance", "model", "curve", "posterior", "mixing"]
 
 
 class Status(StrEnum):
@@ -81,6 +81,13 @@ class Posterior(Protocol):
         """The variance of the number unseen."""
 
 
+class Mixing(Protocol):
+    """A distribution of the Poisson rates of all classes, seen or not."""
+
+    def log_missed(self, effort: float) -> float:
+        """ln E[exp(−effort·rate)]: the log share of classes that a sample `effort` times as large would miss."""
+
+
 @dataclass(frozen=True)
 class Fit:
     """The number of classes unseen, and whatever else the method can offer.
@@ -91,7 +98,7 @@ class Fit:
         formula: A few words on which form, order or model gave the number.
         details: Anything more that JSON can hold. Arrays become lists, and NaN becomes null.
         observed: The classes that the estimate builds on, if the method distrusts some of those seen.
-        variance: The method's own variance of the total. This and the next three are the capabilities that
+        variance: The method's own variance of the total. This and the next four are the capabilities that
             SE methods and goodness-of-fit tests ask for.
     """
 
@@ -106,6 +113,7 @@ class Fit:
     model: ProbabilityModel | None = None
     curve: FittedCurve | None = None
     posterior: Posterior | None = None
+    mixing: Mixing | None = None
 
     @classmethod
     def inapplicable(cls, code: str, message: str) -> Self:

@@ -23,6 +23,7 @@ _NEEDS = {
     "model": "a probability model",
     "curve": "a fitted ratio curve",
     "posterior": "a posterior distribution",
+    "mixing": "a mixing distribution",
 }
 _FIRST_PARTY = {
     "method": "No estimator is installed. The package unseen-coverage adds the common ones.",

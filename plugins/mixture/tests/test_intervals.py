@@ -76,7 +76,7 @@ def test_in_large_samples_the_profile_agrees_with_sanathanan(method, scale):
 
 
 def test_a_flat_profile_has_no_upper_limit():
-    result = unseen.estimate(unseen.example("trees-old-growth"), "negative-binomial", se="profile")
+    result = unseen.estimate(unseen.example("christmas-birds"), "negative-binomial", se="profile")
     assert (result.upper, result.warnings[-1].code) == (None, "no-upper-limit")
     assert result.observed < result.lower < result.estimate
 

@@ -82,6 +82,10 @@ def _unkept_promise(fitted: Fitted) -> str | None:
         quantiles = [0, *map(fit.posterior.quantile, (0.025, 0.5, 0.975))]
         if not (np.diff(quantiles) >= 0).all():
             return f"the quantiles of its posterior are {quantiles[1:]}."
+    if fit.mixing is not None:
+        missed = [0, *map(fit.mixing.log_missed, (0.5, 1, 2))]
+        if not (np.diff(missed) <= 0).all():
+            return f"its mixing distribution does not miss fewer classes with more effort: {missed[1:]}."
     if fitted.estimator.smooth:
         table = Batch.from_samples([fitted.sample])
         for warning in fitted.refit(replace(table, classes=table.classes + 0.001).sample(0)).warnings:

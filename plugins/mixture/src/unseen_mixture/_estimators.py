@@ -30,7 +30,7 @@ class Parametric(unseen.Estimator):
 
     Options: ClassVar[type[unseen.Options]] = TailOptions
     default_se = "sanathanan"
-    offers = ("model",)
+    offers = ("model", "mixing")
 
     @abstractmethod
     def family(self, options: Any) -> Family: ...
@@ -165,7 +165,7 @@ class CatchAll(unseen.Estimator):
     citation = "Bunge, Woodard, Böhning, Foster, Connolly and Allen (2012), Bioinformatics 28, 1045–1047"
     default_se = "sanathanan"
     smooth = False
-    offers = ("model",)
+    offers = ("model", "mixing")
 
     def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
         from ._catchall import catchall

@@ -62,7 +62,7 @@ class Family(ABC):
 
     def log_beyond(self, cutoff: Floats, parameters: Floats) -> Floats:
         """ln P(X > cutoff). Where the subtraction leaves only rounding error, the next terms stand in."""
-        j = np.arange(1, cutoff.max() + 17) * np.ones((len(cutoff), 1))
+        j = np.minimum(np.arange(1, cutoff.max() + 17), cutoff[:, None] + 16)
         terms, seen = self.log_pmf(j, parameters), self.log_seen(parameters)
         rest = 1 - row_sums(np.where(j <= cutoff[:, None], np.exp(terms - seen[:, None]), 0))
         following = log_sum(np.take_along_axis(terms, cutoff.astype(int)[:, None] + np.arange(16), axis=1))

@@ -37,6 +37,10 @@ class Model:
             terms = self.family.log_pmf(np.maximum(counts, 1).reshape(1, -1), whole[None]).reshape(counts.shape)
             return np.where(counts > 0, terms, self.family.log_missed(whole[None])[0])
 
+    def log_missed(self, effort: float) -> float:
+        with np.errstate(all="ignore"):
+            return float(self.family.log_missed(self.fitted[None], effort)[0])
+
 
 def cut(batch: Batch, family: Family, cutoff: int | None, tail: Tail) -> Tables:
     """The tables at this cutoff, or at a lower one where a lumped tail or the bound on the work requires it."""
@@ -121,7 +125,9 @@ def as_fit(solution: Solution, row: int, *, fallbacks: Sequence[Caveat] = (), **
         "bic": solution.bic[row],
     }
     status = Status.FALLBACK if fallbacks else Status.OK
-    return Fit(unseen, status=status, formula=formula, warnings=warnings, details=facts | details, model=model)
+    return Fit(
+        unseen, status=status, formula=formula, warnings=warnings, details=facts | details, model=model, mixing=model
+    )
 
 
 def _doubts(solution: Solution, row: int) -> list[Caveat]:

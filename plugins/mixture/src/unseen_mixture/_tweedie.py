@@ -15,7 +15,7 @@ from ._tables import Floats, Tables
 
 # The range of 1 − a.
 _NEAREST, _FARTHEST = 1e-4, 50.0
-_LONGEST_RECURSION = 1000
+_SHORT, _LONGEST_RECURSION = 64, 1000
 
 
 class Tweedie(Family):
@@ -46,6 +46,11 @@ class Tweedie(Family):
         h(i) = b·cⁱ·Γ(i − a)/[Γ(1 − a)·Γ(i)] are the coefficients of (ln G)′. The work grows with the square of the
         count, so far counts get NaN.
         """
+        if 0 < (long := j.max(axis=1) > _SHORT).sum() < len(j):
+            terms = np.empty(j.shape)
+            for rows in (long, ~long):
+                terms[rows] = self.log_pmf(j[rows], parameters[rows])
+            return terms
         a, log_b, log_c, _ = self._abc(parameters)
         top = int(min(j.max(), _LONGEST_RECURSION))
         i = np.arange(1, top)
