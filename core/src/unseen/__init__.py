@@ -20,7 +20,9 @@ from ._hooks import hookimpl
 from ._inspect import expected_counts, fit
 from ._progress import progress
 from ._protocols import Estimator, GoodnessOfFit, Options, SEMethod
+from ._reader import CountTable, Reader
 from ._reading import read
+from ._reading._source import Source
 from ._registry import Registry, estimators
 from ._results import Estimate, Goodness, Interval
 from ._sample import Sample
@@ -34,6 +36,7 @@ __all__ = [
     "BatchFit",
     "Caveat",
     "Context",
+    "CountTable",
     "DataError",
     "Estimate",
     "Estimates",
@@ -50,9 +53,11 @@ __all__ = [
     "PluginError",
     "Posterior",
     "ProbabilityModel",
+    "Reader",
     "Registry",
     "SEMethod",
     "Sample",
+    "Source",
     "Status",
     "UnseenError",
     "UsageError",

@@ -32,7 +32,7 @@ def counts_up_to(top: float) -> tuple[Floats, Floats]:
 def slopes(function: Callable[[Floats], Floats | float], parameters: Floats, size: float = 1e-4) -> Floats:
     """Central differences, one row a parameter."""
     steps = size * np.eye(len(parameters))
-    return np.asarray(np.array([function(parameters + step) - function(parameters - step) for step in steps]) / (2 * size))
+    return np.array([(function(parameters + step) - function(parameters - step)) / (2 * size) for step in steps])
 
 
 class Cells:
