@@ -89,6 +89,14 @@ def test_the_same_command_resumes(destination, monkeypatch):
     assert not list(Path().glob("*.checkpoint"))
 
 
+def test_a_missing_se_method_is_reported(monkeypatch):
+    assert not run(SIMPLE).stderr
+    monkeypatch.setattr(unseen.estimators()["chao1"], "default_se", "absent")
+    done = run(SIMPLE)
+    assert "absent is not installed" in done.stderr
+    assert "cover" not in done.stdout
+
+
 def test_a_shipped_design_can_be_listed_copied_and_run():
     assert "kumphakarm-2.3" in run("--list").stdout
     run("kumphakarm-2.3 --show -o mine.toml")

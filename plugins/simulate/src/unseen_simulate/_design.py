@@ -39,12 +39,16 @@ class Keys(Settings):
 
 @dataclass(frozen=True)
 class Method:
-    """An estimator with its SE method. `identity` holds all that could change its numbers."""
+    """An estimator with its SE method. `identity` holds all that could change its numbers.
+
+    `missing_se` names its default SE method, if that was wanted and is not installed.
+    """
 
     label: str
     spec: Any
     se: Any
     se_method: str | None
+    missing_se: str | None
     identity: str
 
 
@@ -196,7 +200,8 @@ def _resolved(given: Any, keys: Keys, incidence: bool, registry: unseen.Registry
             spec = result.method if given in (None, "all") else given
             recipe = result.model_dump(include={"method", "options", "se_method", "se_options", "level", "versions"})
             name = _text(spec) if label is None else str(label)
-            yield Method(name, spec, se if result.se_method else False, result.se_method, json.dumps(recipe))
+            missing = estimators[result.method].default_se if se is None and not result.se_method else None
+            yield Method(name, spec, se if result.se_method else False, result.se_method, missing, json.dumps(recipe))
 
 
 def _text(spec: Any) -> str:

@@ -23,12 +23,12 @@ def results(design: Design, rows: Sequence[Row], output: Output) -> str:
         own = list(islice(remaining, len(cell.methods)))
         parts.append(output.paragraph(_heading(cell.columns, own[0]["observed"])))
         parts[-1] += _table(own, output) + "".join(output.paragraph(note, "! ") for note in _notes(own))
-    legend = (
-        f"{design.replicates} samples in each cell, from seed {design.seed}. ± is the Monte Carlo error of the bias, "
-        f"and SE the mean estimated SE. cover is the percentage of {design.level * 100:g}% intervals that hold the "
-        "true number. --format csv gives every measure, with its Monte Carlo error."
-    )
-    return "\n".join([*parts, output.paragraph(legend)])
+    legend = f"{design.replicates} samples in each cell, from seed {design.seed}. "
+    legend += "± is the Monte Carlo error of the bias. "
+    if any(row["se_method"] for row in rows):
+        legend += "SE is the mean estimated SE, and cover the percentage of "
+        legend += f"{design.level * 100:g}% intervals that hold the true number. "
+    return "\n".join([*parts, output.paragraph(f"{legend}--format csv gives every measure, with its error.")])
 
 
 def _heading(columns: Mapping[str, Any], observed: float | None) -> str:

@@ -37,6 +37,10 @@ def main(
     inputs = [file for table in _files.as_list(given["population"]) for file in _files.as_list(table.get("file", []))]
     _protect(output.path, [*inputs, design and _files.locate(design), checkpoint])
 
+    if missing := {method.missing_se for cell in resolved.cells for method in cell.methods if method.missing_se}:
+        names = " or ".join(sorted(missing))
+        tell(f"Warning: Some methods have no intervals, since {names} is not installed. unseen-uncertainty adds it.")
+
     kept = _passing_checkpoint(resolved, output) if checkpoint is None else Checkpoint(checkpoint)
     if finished := _finished(resolved, kept):
         tell(f"Resuming from {kept.path}: {finished} of {len(resolved.cells)} cells are finished.")
