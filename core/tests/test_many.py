@@ -3,10 +3,11 @@ import gc
 import io
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,7 @@ import unseen
 import unseen.cli
 from unseen import Sample, _progress
 from unseen._cli import _terminal, main
+from unseen._cli._warnings import summarise
 
 REGISTRY = toys.registry(hazards.Hazard())
 MANY = [Sample.from_frequencies({1: i, 2: 3}, name=f"s{i}") for i in range(1, 301)]
@@ -117,10 +119,21 @@ def test_cancelled_tasks_give_failed_rows():
     assert {result.status for result in estimate_many(MANY[:20], "batched", executor=Cancelling())} == {"failed"}
 
 
-def test_workers_that_cannot_start_say_so(monkeypatch):
-    monkeypatch.setenv("PYTHONHASHSEED", "not a seed")  # Python refuses to start.
-    with unseen.Workers(1) as executor, pytest.raises(BrokenExecutor, match="cannot start"):
-        executor.submit(int).result()
+def test_a_script_without_its_guard_is_told_so_and_does_not_run_again(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("import unseen\nwith unseen.Workers(1) as workers:\n    print(workers.submit(int).exception())")
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert done.stdout.count("\n") == done.stdout.count("__main__") == 1
+    assert "Traceback" not in done.stderr
+
+
+def test_an_executor_that_is_shut_down_is_a_wrong_call():
+    with unseen.Workers(1) as executor:
+        pass
+    with pytest.raises(RuntimeError, match="after shutdown"):
+        estimate_many(MANY[:2], "random", executor=executor)
+    with pytest.raises(unseen.UsageError, match="1 or more"):
+        unseen.Workers(0)
 
 
 def test_a_lone_sample_hands_the_workers_to_its_methods(workers):
@@ -192,6 +205,25 @@ def test_warnings_that_differ_in_their_numbers_are_said_once(cli):
         assert "s7, s8, s9, s10, s11 and 19 more samples. For example, s7: Sample coverage is low" in text
     assert "60 results: 60 ok.\n" in text
     assert Path("out.csv").read_text().count("Sample coverage is low") == 48
+
+
+def test_faults_are_told_apart_by_cause_and_many_sets_of_methods_are_merged():
+    class Moody(toys.Random):
+        name = "moody"
+
+        def fit(self, sample, options, context):
+            raise (KeyError if sample.f(1) % 2 else IndexError)(sample.f(1))
+
+    results = estimate_many(MANY[:4], "moody", registry=toys.registry(Moody()))
+    assert summarise(results, ["moody"] * 4) == [
+        "s1 and s3. For example, s1: moody has a fault: KeyError: 1.",
+        "s2 and s4. For example, s2: moody has a fault: IndexError: 2.",
+    ]
+    warned = {"warnings": [unseen.Caveat("code", "Text.")]}
+    grid = [r.model_copy(update=warned if r is results[i] else {"warnings": []}) for i in range(4) for r in results]
+    labels = [label for label in "abcd" for _ in results]
+    assert summarise(grid[:8], labels[:8]) == ["a on s1; b on s2: Text."]
+    assert summarise(grid, labels) == ["one or more of a, b, c and d on all samples: Text."]
 
 
 def test_a_plugins_command_shares_the_options(cli):

@@ -81,8 +81,8 @@ def test_names_and_occasions():
         (np.ma.masked_equal(COUNTS, 5), {}, "Sample '2', class 2: .* is missing"),
         (np.array([[1, np.inf]]), {}, "too large"),
         (np.array([[2**63]], np.uint64), {}, "too large"),
-        (COUNTS > 0, {}, "is not a number"),
-        (FRAME.reset_index(), {}, "If these are labels"),
+        (COUNTS > 0, {}, "astype"),
+        (FRAME.assign(C=["3", "x", "1"]), {}, "If these are labels"),
         (COUNTS, {"occasions": 3}, "Sample '2': A count of 5 exceeds the 3 occasions"),
         (COUNTS, {"names": ["A"]}, "1 names for the 2 samples"),
         (COUNTS, {"samples_in": "row"}, "Did you mean rows"),
@@ -109,6 +109,7 @@ def test_a_bad_table_is_refused_with_the_place_and_the_cause(table, keywords, me
         FRAME.T.rename_axis("sample").reset_index(),
         FRAME.rename_axis("taxon").assign(taxonomy=["k__a", "k__b", "k__c"]),
         pd.crosstab(LONG["species"], LONG["sample"], LONG["count"], aggfunc="sum", margins=True).fillna(0),
+        pd.concat([FRAME, FRAME.sum().to_frame("Total").T]).rename_axis("taxon").reset_index(),
         LONG,
         LONG.set_index(["sample", "species"]),
         LONG.groupby(["sample", "species"])["count"].sum(),
@@ -136,6 +137,17 @@ def test_a_guess_at_the_axis_is_announced(table):
 def test_one_dimension_is_one_sample_and_arrays_may_hold_samples():
     assert estimate_many(FRAME["A"]) == estimate_many(SAMPLES[:1])
     assert estimate_many(np.array(SAMPLES)) == estimate_many(pd.Series(SAMPLES)) == estimate_many(SAMPLES)
+
+
+def test_a_dict_names_its_samples():
+    assert estimate_many({"A": [1, 2, 1], "B": np.array([5, 1])}) == estimate_many(SAMPLES)
+    with pytest.raises(DataError, match="Sample 'B': Count 1 of 1"):
+        estimate_many({"A": [1], "B": [-1]})
+
+
+def test_a_mistyped_count_does_not_turn_a_sample_into_labels():
+    with pytest.raises(DataError, match="l0"):
+        unseen.read(FRAME.reset_index(drop=True).assign(C=1, A=["1", "l0", "2"]))
 
 
 def test_lists_of_counts_need_an_axis():

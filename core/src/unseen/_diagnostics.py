@@ -7,7 +7,6 @@ from ._errors import listed
 from ._fit import Caveat
 from ._sample import Sample
 
-CODES = frozenset({"no-singletons", "count-threshold", "few-repeats", "low-coverage", "inflated-singletons"})
 LOW_COVERAGE = 0.5
 FEW_REPEATS = 0.05
 # (f1/f2)/(f2/f3) is 2/3 for equal abundances, 4/3 for Fisher's log series, and 4 only for an extreme power law.

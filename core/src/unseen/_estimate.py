@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from ._errors import UsageError
+from ._errors import DataError, UsageError
 from ._estimates import Estimates, Interrupted
 from ._plan import Plan, Request, SESpec, as_list
 from ._progress import progress
@@ -77,8 +77,8 @@ def estimate_many(
 ) -> Estimates:
     """Apply each method to each sample. The results come in one list, by sample and then by method.
 
-    `samples` may be a table of counts, as `read` takes. `samples_in` then says which way its samples run; where
-    nothing shows that, they are the columns, and a UserWarning says so.
+    `samples` may be a dict of names to lists of counts, or a table as `read` takes. `samples_in` says which way a
+    table's samples run; where nothing shows that, they are the columns, and a UserWarning says so.
 
     A method is a name, `"ace:cutoff=12"` or `{"name": "ace", "cutoff": 12}`; `"all"` is every method that takes
     the sample's kind of data. Each sample has its own seed, derived from `rng` and its position, so the results
@@ -119,9 +119,10 @@ def _tasks(plans: Mapping[DataKind, list[Plan]], samples: list[Sample], root: in
     """The work in the order of its results, so that an interrupted run leaves whole samples."""
     work: dict[DataKind, list[tuple[int, Sample, int]]] = {kind: [] for kind in plans}
     place = 0
-    for position, sample in enumerate(samples):
-        work[sample.kind].append((place, sample, _spawn(root, position)))
-        place += len(plans[sample.kind])
+    for sample, seed in zip(samples, _spawn(root, len(samples)), strict=True):
+        kind = sample.kind
+        work[kind].append((place, sample, seed))
+        place += len(plans[kind])
     tasks = [
         task
         for kind in plans
@@ -134,6 +135,8 @@ def _tasks(plans: Mapping[DataKind, list[Plan]], samples: list[Sample], root: in
 def _samples(given: Any, samples_in: Literal["columns", "rows"] | None) -> list[Sample]:
     from . import _tables
 
+    if isinstance(given, Mapping) and given and all(isinstance(c, list | tuple) or np.ndim(c) for c in given.values()):
+        return [_named(name, counts) for name, counts in given.items()]
     if not _tables.is_table(given):
         items = as_list(given)
         if not items or not isinstance(items[0], list | tuple | np.ndarray):
@@ -155,6 +158,13 @@ def _samples(given: Any, samples_in: Literal["columns", "rows"] | None) -> list[
     return samples
 
 
+def _named(name: object, counts: Iterable[Any]) -> Sample:
+    try:
+        return Sample.from_counts(counts, name=str(name))
+    except DataError as error:
+        raise DataError(f"Sample {str(name)!r}: {error}") from None
+
+
 def _checked(sample: object) -> Sample:
     if isinstance(sample, Sample):
         return sample
@@ -174,10 +184,11 @@ def _seed(rng: Seed) -> int:
     raise UsageError(f"The seed must be a whole number, 0 or more, or a numpy Generator. It was {rng!r}.")
 
 
-def _spawn(root: int, position: int) -> int:
-    """A sample's seed. The first keeps the root, so that one sample gives the same through either function."""
-    if position == 0:
-        return root
+def _spawn(root: int, count: int) -> list[int]:
+    """A seed for each sample. The first keeps the root, so that one sample gives the same through either function."""
+    if count < 2:
+        return [root] * count
     from hashlib import blake2b
 
-    return int.from_bytes(blake2b(f"{root}/{position}".encode(), digest_size=8).digest()) % _SEEDS
+    digests = (blake2b(f"{root}/{position}".encode(), digest_size=8).digest() for position in range(1, count))
+    return [root, *(int.from_bytes(digest) % _SEEDS for digest in digests)]

@@ -118,7 +118,7 @@ class Sample:
     ) -> list[Self]:
         """One sample for each column, or each row, of a table of counts. A sparse table is never made dense.
 
-        Every cell must be a count. `unseen.read` also takes a frame with columns of labels, totals or a long layout.
+        Every cell must be a count, bar a frame's first column of labels. `unseen.read` takes less regular frames.
 
         Args:
             table: A numpy array, a scipy sparse matrix, a pandas frame, a `biom.Table` or a list of rows.

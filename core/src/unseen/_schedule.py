@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from . import _guard
 from ._batch import Batch
-from ._errors import describe
+from ._errors import UnseenError, describe
 from ._fit import Caveat, Fit, Status
 from ._plan import Plan
 from ._protocols import SEMethod
@@ -23,7 +23,6 @@ from ._workers import WorkerDiedError
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-WORKER_ERROR = "worker-error"
 _LARGEST_BATCH = 512
 _LARGEST_PARCEL = 16
 _HOPELESS = 8  # Samples of one plan that are lost one by one, with none answered, before the rest are given up.
@@ -52,7 +51,7 @@ class Task:
         return [Task(self.plan, [one], together=False) for one in work]
 
     def lost(self, error: BaseException) -> list[Estimate]:
-        warning = Caveat(WORKER_ERROR, f"The worker gave no result. {describe(error).rstrip('.')}.")
+        warning = Caveat("worker-error", f"The worker gave no result. {describe(error).rstrip('.')}.")
         fit, record = Fit(None, status=Status.FAILED, warnings=(warning,)), Recorder(self.plan)
         return [record(s, seed, fit, Interval(), {}) for s, seed in zip(self.samples, self.seeds, strict=True)]
 
@@ -97,7 +96,6 @@ def run_here(tasks: Sequence[Task], keep: Keep, executor: Executor | None) -> No
 
 def run_on_workers(tasks: Sequence[Task], keep: Keep, executor: Executor) -> None:
     """A task that is lost is sent again, and then sample by sample, so that only a sample at fault is `failed`."""
-    from concurrent.futures import CancelledError
     from queue import SimpleQueue
 
     pending: dict[Future[list[Estimate]], Task] = {}
@@ -109,13 +107,15 @@ def run_on_workers(tasks: Sequence[Task], keep: Keep, executor: Executor) -> Non
         try:
             future = executor.submit(task)
         except Exception as error:
+            if type(error) is RuntimeError:  # A wrong call: the executor is shut down, or a script lacks its guard.
+                raise
             keep(task.places, task.lost(error))
         else:
             pending[future] = task
             future.add_done_callback(finished.put)
 
     def collect(future: Future[list[Estimate]], task: Task) -> None:
-        error = CancelledError("the task was cancelled") if future.cancelled() else future.exception()
+        error = UnseenError("The task was cancelled.") if future.cancelled() else future.exception()
         if error is None:
             keep(task.places, future.result())
             answered.add(id(task.plan))

@@ -51,6 +51,7 @@ def evident_axis(table: Any) -> Axis | None:
         return "columns"
     if not _is_frame(table):
         return None
+    table = _indexed(table)
     down, across = (str(labels.name or "") for labels in (table.index, table.columns))
     if _headings.names_samples(down) != _headings.names_samples(across):
         return "rows" if _headings.names_samples(down) else "columns"
@@ -80,12 +81,12 @@ def as_text(table: Any) -> io.StringIO | None:
         table = table.to_frame("count" if table.name is None else table.name)
     if not _is_frame(table) or table.empty:
         return None
-    table = _without_margins(table)
+    original, table = _without_margins(table), _indexed(_without_margins(table))
     headings = [str(heading) for heading in table.columns]
     plain = (
         all(kind.kind in "iufb" for kind in set(table.dtypes))
         and not any(map(_headings.names_labels, headings))
-        and not any(map(_headings.is_total, [*headings, *map(str, [*table.index[:1], *table.index[-1:]])]))
+        and not any(map(_headings.is_total, [*headings, *map(str, table.index.tolist())]))
         and headings[0] != "Unnamed: 0"
         and not (len(headings) > 1 and _headings.names_times(headings[0]))
         and not _headings.names_times(str(table.index.name or ""))
@@ -93,12 +94,27 @@ def as_text(table: Any) -> io.StringIO | None:
     )
     if plain:
         return None
-    if headings[0] == "Unnamed: 0":  # What pandas calls a column of labels that had no heading.
-        table = table.rename(columns={"Unnamed: 0": "id"})
+    table = original.rename(columns={"Unnamed: 0": "id"})  # What pandas calls a first column with no heading.
     labelled = any(table.index.names) or table.index.dtype.kind not in "iu"
     text = io.StringIO(table.to_csv(index=labelled, na_rep="NA", lineterminator="\n"))
     text.name = "the frame"
     return text
+
+
+def _indexed(frame: Any) -> Any:
+    """The frame with a first column of distinct labels as its index, which `read_csv` does only on request."""
+    if (
+        frame.shape[1] < 3
+        or frame.index.dtype.kind not in "iu"
+        or any(frame.index.names)
+        or not frame.columns.is_unique
+    ):
+        return frame
+    first = frame.iloc[:, 0]
+    # A column of counts with one slip of the pen is text too.
+    words = first.dtype.kind == "O" and all(isinstance(cell, str) and cell[:1].isalpha() for cell in first.tolist())
+    labels = words or _headings.names_labels(str(first.name))
+    return frame.set_index(first.name) if labels and first.is_unique else frame
 
 
 def _without_margins(frame: Any) -> Any:
@@ -139,6 +155,7 @@ def _unwrap(table: Any) -> tuple[Any, Sequence[Any] | None, Sequence[Any] | None
     if hasattr(table, "matrix_data"):
         return table.matrix_data, table.ids("observation"), table.ids("sample")
     if _is_frame(table):
+        table = _indexed(table)
         kinds = set(table.dtypes)
         sparse = kinds and all(getattr(kind, "fill_value", None) == 0 for kind in kinds)
         return table.sparse.to_coo() if sparse else _dense(table), table.index, table.columns

@@ -140,6 +140,8 @@ def _refuse(matrix: Matrix, start: int) -> NoReturn:
                 message = f"Sample {matrix.samples[row]!r}, class {label}: the count ({shown(value)}) {problem}."
                 if "whole" in problem:
                     message += " " + advice_on_fractions(values)
+                elif isinstance(value, bool | np.bool_):
+                    message += " To count presences as 1, convert the table with astype(int)."
                 elif isinstance(value, str):
                     message += " If these are labels, pass a pandas frame to unseen.read, which sets them aside."
                 raise DataError(message)

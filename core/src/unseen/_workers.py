@@ -37,7 +37,10 @@ class Workers(Executor):
 
     def __init__(self, jobs: int | None = None) -> None:
         from concurrent.futures import ThreadPoolExecutor
+        from multiprocessing import current_process
 
+        if getattr(current_process(), "_inheriting", False):  # A new worker is importing the caller's script.
+            raise SystemExit(_CANNOT_START)
         if jobs is not None and (not isinstance(jobs, Integral) or int(jobs) < 1):
             raise UsageError(f"The number of jobs must be a whole number, 1 or more. It was {jobs!r}.")
         # Each thread hands tasks to a process of its own, so a death is laid at the door of one task.

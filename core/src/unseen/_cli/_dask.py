@@ -1,13 +1,13 @@
 """A Dask cluster as an executor."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
-from .._errors import UsageError, describe
+from .._errors import UnseenError, UsageError, describe
 from ._terminal import tell
 
 T = TypeVar("T")
@@ -49,6 +49,8 @@ class _Cluster(Executor):
             if local.set_running_or_notify_cancel():
                 try:
                     local.set_result(remote.result())
+                except CancelledError:
+                    local.set_exception(UnseenError("The scheduler was lost, or it cancelled the task."))
                 except BaseException as error:
                     local.set_exception(error)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from .._diagnostics import CODES
 from .._errors import listed
+from .._guard import PLUGIN_ERROR
 from .._results import Estimate
 
 _MOST_NAMES = 5
@@ -16,10 +16,11 @@ _MOST_GROUPS = 3
 
 @dataclass
 class _Kind:
-    """A warning whose wording may differ in its numbers, and the methods that gave it for each sample."""
+    """A warning whose wording may differ between samples, and the methods that gave it for each sample."""
 
     message: str
-    first: str
+    sample: str
+    method: str
     varies: bool = False
     methods: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
 
@@ -31,12 +32,12 @@ def summarise(results: Sequence[Estimate], labels: Sequence[str]) -> list[str]:
         methods_of[result.sample or ""].add(label)
     many = len(methods_of) > 1
 
-    kinds: dict[tuple[str, str], _Kind] = {}
+    kinds: dict[str, _Kind] = {}
     for result, label in zip(results, labels, strict=True):
         sample = result.sample or ""
         for code, message in _messages(result):
-            key = code, message if not many else "" if code in CODES else _without_numbers(message)
-            kind = kinds.get(key) or kinds.setdefault(key, _Kind(message, sample))
+            key = code if many else message
+            kind = kinds.get(key) or kinds.setdefault(key, _Kind(message, sample, label))
             kind.varies |= message != kind.message
             kind.methods[sample][label] = None
 
@@ -44,15 +45,22 @@ def summarise(results: Sequence[Estimate], labels: Sequence[str]) -> list[str]:
     for kind in kinds.values():
         groups = _groups(kind, methods_of)
         places = [_where(methods, samples, len(methods_of)) for methods, samples in groups.items()]
-        where = "; ".join(places) + (f". For example, {kind.first}" if kind.varies else "")
+        where = "; ".join(places)
+        if kind.varies:
+            several = () not in groups and len({m for methods in kind.methods.values() for m in methods}) > 1
+            where += f". For example, {f'{kind.method} on ' * several}{kind.sample}"
         found.append((() not in groups, f"{where}: {kind.message}" if where else kind.message))
     # What concerns every method concerns the data, and comes first.
     return [text for _, text in sorted(found, key=lambda item: item[0])]
 
 
 def _messages(result: Estimate) -> Iterator[tuple[str, str]]:
-    yield from ((warning.code, warning.message) for warning in result.warnings)
-    yield from ((test, f"{test}: {found.reason}") for test, found in result.gof.items() if found.reason)
+    """Each message and its kind. That is the code, except for faults and tests, where only the words tell the cause."""
+    for warning in result.warnings:
+        yield _without_numbers(warning.message) if warning.code == PLUGIN_ERROR else warning.code, warning.message
+    for test, found in result.gof.items():
+        if found.reason:
+            yield f"{test}: {_without_numbers(found.reason)}", f"{test}: {found.reason}"
 
 
 @lru_cache(1024)
