@@ -26,6 +26,7 @@ from ._reading._source import Source
 from ._registry import Registry, estimators
 from ._results import Estimate, Goodness, Interval
 from ._sample import Sample
+from ._section import ReportData, ReportPlot, ReportSection, ReportTable
 from ._workers import Workers
 
 __version__ = "0.1.0"
@@ -55,6 +56,10 @@ __all__ = [
     "ProbabilityModel",
     "Reader",
     "Registry",
+    "ReportData",
+    "ReportPlot",
+    "ReportSection",
+    "ReportTable",
     "SEMethod",
     "Sample",
     "Source",

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from ._protocols import Estimator, GoodnessOfFit, SEMethod
     from ._reader import Reader
+    from ._section import ReportSection
 
 hookspec = pluggy.HookspecMarker("unseen")
 hookimpl = pluggy.HookimplMarker("unseen")
@@ -40,6 +41,12 @@ def unseen_goodness_tests() -> Iterable[GoodnessOfFit]:
 @hookspec
 def unseen_readers() -> Iterable[Reader]:
     """Instances of the plugin's readers of file formats."""
+    return ()
+
+
+@hookspec
+def unseen_report_sections() -> Iterable[ReportSection]:
+    """Instances of the sections that the plugin adds to the report."""
     return ()
 
 

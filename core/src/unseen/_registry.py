@@ -19,6 +19,7 @@ from ._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, cap
 from ._reader import Reader
 from ._results import Target
 from ._sample import DataKind
+from ._section import ReportSection
 
 M = TypeVar("M", bound=Method)
 
@@ -67,7 +68,7 @@ class Registry:
     """A set of methods. It starts empty; `Registry.installed()` holds those of the installed plugins.
 
     Attributes:
-        estimators, se_methods, goodness_tests, readers: Read-only mappings of names to methods.
+        estimators, se_methods, goodness_tests, readers, report_sections: Read-only mappings of names to methods.
         problems: One message for each plugin that could not be loaded, and each name that two claim.
     """
 
@@ -76,6 +77,7 @@ class Registry:
         self.se_methods: Catalogue[SEMethod] = Catalogue("SE method")
         self.goodness_tests: Catalogue[GoodnessOfFit] = Catalogue("goodness-of-fit test")
         self.readers: Catalogue[Reader] = Catalogue("reader")
+        self.report_sections: Catalogue[ReportSection] = Catalogue("report section")
         self.problems: list[str] = []
         self._packages: dict[str, str] = {}
         self._versions: dict[str, str] = {}
@@ -95,8 +97,8 @@ class Registry:
                 registry._load(point)
         return registry
 
-    def add(self, method: Estimator | SEMethod | GoodnessOfFit | Reader) -> None:
-        """Register one method or reader, with no packaging."""
+    def add(self, method: Estimator | SEMethod | GoodnessOfFit | Reader | ReportSection) -> None:
+        """Register one method, reader or report section, with no packaging."""
         self._add_all([method], _UNPACKAGED)
 
     def add_plugin(self, plugin: object) -> None:
@@ -117,8 +119,8 @@ class Registry:
 
     def _add_plugin(self, plugin: object, package: str, *, dispute: bool = False) -> None:
         provided = hooks_of(plugin)
-        hooks = "unseen_estimators", "unseen_se_methods", "unseen_goodness_tests", "unseen_readers"
-        methods = [method for hook in hooks for method in provided(hook)]
+        hooks = "estimators", "se_methods", "goodness_tests", "readers", "report_sections"
+        methods = [method for hook in hooks for method in provided(f"unseen_{hook}")]
         references = {Path(path): package for path in provided("unseen_references")}
         self._add_all(methods, package, dispute=dispute)
         self._references |= references
@@ -140,7 +142,7 @@ class Registry:
         self._packages = owners
         for method in methods:
             self._catalogue_of(method)._methods[method.name] = method
-        for catalogue in (*self._catalogues(), self.readers):
+        for catalogue in (*self._catalogues(), self.readers, self.report_sections):
             catalogue._disputed |= disputed
             for name in disputed:
                 catalogue._methods.pop(name, None)
@@ -154,6 +156,8 @@ class Registry:
             return self.estimators
         if isinstance(method, Reader):
             return self.readers
+        if isinstance(method, ReportSection):
+            return self.report_sections
         return self.se_methods if isinstance(method, SEMethod) else self.goodness_tests
 
     def _find(self, name: str) -> Method:
@@ -162,7 +166,7 @@ class Registry:
             if name in catalogue or name in catalogue._disputed:
                 method: Method = catalogue[name]
                 return method
-        raise UsageError(unknown("method", name, self._packages.keys() - self.readers.keys()))
+        raise UsageError(unknown("method", name, self._packages.keys() - {*self.readers, *self.report_sections}))
 
     def _versions_of(self, methods: Iterable[Method]) -> dict[str, str]:
         """The versions of the core, of numpy and of the packages that provide these methods."""
@@ -187,8 +191,10 @@ def hooks_of(plugin: object) -> Callable[[str], list[Any]]:
 
 
 def _validate(method: Any) -> None:
-    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Reader):
-        raise PluginError(f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit or Reader.")
+    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Reader | ReportSection):
+        raise PluginError(
+            f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit, Reader or ReportSection."
+        )
     name = getattr(method, "name", None)
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in _RESERVED_NAMES:
         raise PluginError(
@@ -202,7 +208,7 @@ def _validate(method: Any) -> None:
             raise PluginError(f"{name} cannot have an option {option!r}: unseen.estimate uses that word.")
         if field.is_required():
             raise PluginError(f"The option {option!r} of {name} needs a default.")
-    if isinstance(method, Reader):
+    if isinstance(method, Reader | ReportSection):
         return
     declared: list[tuple[str, Iterable[str], Any]]
     if isinstance(method, Estimator):
