@@ -105,7 +105,8 @@ def test_a_bad_table_is_refused_with_the_place_and_the_cause(table, keywords, me
         FRAME.T.set_axis(["ACGTACGT", "TTGACCAA", "GGCATTAC"], axis=1),
         FRAME.rename_axis("otu").astype(pd.SparseDtype(int, 0)),
         FRAME.rename_axis("taxon").reset_index(),
-        FRAME.reset_index(drop=True).assign(id=[7, 8, 9])[["id", "A", "B"]],
+        FRAME.T.set_axis(["Otu01", "Otu02", "Otu03"], axis=1),
+        FRAME.T.rename_axis("site").assign(year=[2020, 2021]),
         FRAME.T.rename_axis("sample").reset_index(),
         FRAME.rename_axis("taxon").assign(taxonomy=["k__a", "k__b", "k__c"]),
         pd.crosstab(LONG["species"], LONG["sample"], LONG["count"], aggfunc="sum", margins=True).fillna(0),
@@ -125,7 +126,10 @@ def test_a_frame_of_frequencies_is_not_two_samples():
     assert sample.observed == 77
 
 
-@pytest.mark.parametrize("table", [COUNTS, sparse.csr_array(COUNTS), FRAME, FRAME.reset_index(), SAVED])
+@pytest.mark.parametrize(
+    "table",
+    [COUNTS, sparse.csr_array(COUNTS), FRAME, FRAME.reset_index(), SAVED, SAVED.set_axis(["id", *"AB"], axis=1)],
+)
 def test_a_guess_at_the_axis_is_announced(table):
     with pytest.warns(UserWarning, match="The 2 columns were taken as the samples") as caught:
         assert [result.observed for result in estimate_many(table)] == [3, 2]

@@ -5,7 +5,7 @@ pandas, scipy and biom are never imported here: their tables are known by their 
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from ._sample import Sample
 from ._tally import Matrix
 
 Axis = Literal["columns", "rows"]
+
+_UNNAMED = "Unnamed: 0"  # What pandas calls a first column that had no heading.
 
 
 def is_table(value: object) -> bool:
@@ -55,10 +57,12 @@ def evident_axis(table: Any) -> Axis | None:
     down, across = (str(labels.name or "") for labels in (table.index, table.columns))
     if _headings.names_samples(down) != _headings.names_samples(across):
         return "rows" if _headings.names_samples(down) else "columns"
-    if _headings.names_labels(down) != _headings.names_labels(across):
-        return "columns" if _headings.names_labels(down) else "rows"
-    if len(table.columns) and all(_headings.is_sequence(str(label)) for label in table.columns):
-        return "rows"
+    if _headings.names_kinds(down) != _headings.names_kinds(across):
+        return "columns" if _headings.names_kinds(down) else "rows"
+    for axis, labels in (("rows", table.columns), ("columns", table.index)):
+        first = [str(label) for label in labels[:20]]
+        if first and (all(map(_headings.is_sequence, first)) or all(map(_headings.names_one_class, first))):
+            return cast(Axis, axis)
     return None
 
 
@@ -69,7 +73,7 @@ def was_guessed(table: Any, samples: Sequence[Sample]) -> bool:
     if not _is_frame(table):
         return True
     headings = [str(heading) for heading in table.columns]
-    return not any(map(_headings.names_labels, headings)) and {sample.name for sample in samples} <= set(headings)
+    return not any(map(_headings.names_kinds, headings)) and {sample.name for sample in samples} <= set(headings)
 
 
 def as_text(table: Any) -> io.StringIO | None:
@@ -81,24 +85,29 @@ def as_text(table: Any) -> io.StringIO | None:
         table = table.to_frame("count" if table.name is None else table.name)
     if not _is_frame(table) or table.empty:
         return None
-    original, table = _without_margins(table), _indexed(_without_margins(table))
-    headings = [str(heading) for heading in table.columns]
-    plain = (
-        all(kind.kind in "iufb" for kind in set(table.dtypes))
-        and not any(map(_headings.names_labels, headings))
-        and not any(map(_headings.is_total, [*headings, *map(str, table.index.tolist())]))
-        and headings[0] != "Unnamed: 0"
-        and not (len(headings) > 1 and _headings.names_times(headings[0]))
-        and not _headings.names_times(str(table.index.name or ""))
-        and not (len(headings) == 1 and table.index.nlevels > 1)
-    )
-    if plain:
+    if _is_plain(_indexed(table)):
         return None
-    table = original.rename(columns={"Unnamed: 0": "id"})  # What pandas calls a first column with no heading.
+    table = table.rename(columns={_UNNAMED: "id"})
     labelled = any(table.index.names) or table.index.dtype.kind not in "iu"
     text = io.StringIO(table.to_csv(index=labelled, na_rep="NA", lineterminator="\n"))
     text.name = "the frame"
     return text
+
+
+def _is_plain(frame: Any) -> bool:
+    """Whether every cell is a number, and no name suggests that some are not the counts of a class in a sample."""
+    headings, labels = ([str(name) for name in names.tolist()] for names in (frame.columns, frame.index))
+    signs = (_headings.names_labels, _headings.names_covariate, _headings.names_rank, _headings.hints_at_total)
+    return (
+        all(kind.kind in "iufb" for kind in set(frame.dtypes))
+        and not any(sign(heading) for heading in headings for sign in signs)
+        and not any(map(_headings.is_total, headings + labels))
+        and not _headings.hints_at_total(labels[-1])
+        and headings[0] != _UNNAMED
+        and not (len(headings) > 1 and any(map(_headings.names_times, headings[:2])))
+        and not _headings.names_times(str(frame.index.name or ""))
+        and not (len(headings) == 1 and frame.index.nlevels > 1)
+    )
 
 
 def _indexed(frame: Any) -> Any:
@@ -115,13 +124,6 @@ def _indexed(frame: Any) -> Any:
     words = first.dtype.kind == "O" and all(isinstance(cell, str) and cell[:1].isalpha() for cell in first.tolist())
     labels = words or _headings.names_labels(str(first.name))
     return frame.set_index(first.name) if labels and first.is_unique else frame
-
-
-def _without_margins(frame: Any) -> Any:
-    """pandas calls the totals of `crosstab` and `pivot_table` "All"."""
-    if str(frame.index[-1]) == str(frame.columns[-1]) == "All":
-        return frame.rename(index={"All": "Total"}, columns={"All": "Total"})
-    return frame
 
 
 def matrix(table: Any, samples_in: str, names: Iterable[Any] | None = None) -> Matrix:

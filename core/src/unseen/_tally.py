@@ -140,6 +140,8 @@ def _refuse(matrix: Matrix, start: int) -> NoReturn:
                 message = f"Sample {matrix.samples[row]!r}, class {label}: the count ({shown(value)}) {problem}."
                 if "whole" in problem:
                     message += " " + advice_on_fractions(values)
+                elif "missing" in problem:
+                    message += " Write 0 for a class that was not seen: in pandas, with fillna(0)."
                 elif isinstance(value, bool | np.bool_):
                     message += " To count presences as 1, convert the table with astype(int)."
                 elif isinstance(value, str):
