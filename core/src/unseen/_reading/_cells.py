@@ -29,7 +29,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    return not (is_missing(cell) or is_numeric(cell) or _is_spreadsheet_error(cell))
+    return not (is_missing(cell) or is_numeric(cell) or _is_spreadsheet_error(cell) or cell.lower() in ("inf", "-inf"))
 
 
 def _is_spreadsheet_error(cell: str) -> bool:

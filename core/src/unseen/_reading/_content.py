@@ -16,7 +16,8 @@ File = str | os.PathLike[str] | IO[Any]
 # A file on disk stays there until a reader asks for it, since HDF5 and zip are read in pieces.
 Content = Path | bytes | str
 
-_PACKED = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
+# Each module, and where its format has which mark.
+_PACKED = {"gzip": (0, b"\x1f\x8b"), "bz2": (4, b"1AY&SY"), "lzma": (0, b"\xfd7zXZ\x00")}
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a workbook, which no installed reader takes. Unpack it, or export it as CSV",
     b"\x89HDF": "HDF5, which no installed reader takes. Export it as CSV",
@@ -35,7 +36,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHUNK = 2**20
-_KEPT = 2**28  # Beyond this, the size is only counted, so that refusing a file takes little memory.
+_KEPT = 2**26  # Beyond this, the size is only counted, so that refusing a file takes little memory.
 
 
 def fetch(path: File) -> tuple[str, Content]:
@@ -59,7 +60,8 @@ def fetch(path: File) -> tuple[str, Content]:
 
 def stem(name: str) -> str:
     """What a lone sample in the file is called."""
-    return "stdin" if name == "standard input" else Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)).stem
+    path = Path("stdin" if name == "standard input" else name)
+    return Path(path.stem).stem if path.suffix.lower() in (".gz", ".bz2", ".xz") else path.stem
 
 
 def opened(content: Content) -> IO[bytes]:
@@ -79,7 +81,7 @@ def unpacked(name: str, content: Content, limit: int) -> Content:
         return content
     with opened(content) as file:
         head = file.read(10)
-        module = next((module for module, magic in _PACKED.items() if re.match(magic, head)), None)
+        module = next((module for module, (at, mark) in _PACKED.items() if head.startswith(mark, at)), None)
         if module is None:
             return content
         file.seek(0)
@@ -148,6 +150,12 @@ def _decoded(name: str, data: bytes, encoding: str | None) -> tuple[str, str | N
     except UnicodeError as error:
         if encoding is not None:
             raise DataError(f"{name} is truncated, or is not in the encoding {encoding}: {error}.") from None
+    # Other code pages seldom spell valid UTF-8 by chance.
+    lenient = data.decode(errors="surrogateescape")
+    strays = re.findall("[\udc80-\udcff]", lenient)
+    if len(re.findall("[^\0-\x7f]", lenient)) >= 2 * len(strays):
+        line = lenient.count("\n", 0, lenient.index(strays[0])) + 1
+        raise DataError(f"{name}, line {line}: a byte here is not UTF-8, as the rest is. Mend it, or give --encoding.")
     with suppress(UnicodeDecodeError):
         return data.decode("cp1252"), "It is not UTF-8, so names are read as Windows-1252; --encoding names another."
     raise DataError(f"{name} is not text in an encoding that can be recognised. Give --encoding, or save it as UTF-8.")

@@ -36,12 +36,13 @@ def lines_of(text: str) -> list[str]:
 
 def split(text: str, source: str, delimiter: str | None) -> Grid:
     """The rows that hold anything, with spaces trimmed from their cells."""
-    if re.match(r'\s*(\[\s*)?\{\s*"', text):
-        raise DataError(f"{source} is JSON, which no installed reader takes in this form. Export it as CSV.")
-    if re.match(r"(?i)\s*<(!doctype|html|\?xml|table)", text):
-        raise DataError(f"{source} is a web page or XML, not a table. If it was downloaded, fetch the raw file.")
     lines = lines_of(text)
-    if declared := re.fullmatch(r'(?i)"?sep=([^"])"?\W*', lines[0]):
+    opening = " ".join(line[:100] for line in lines[:50])
+    if "{" in opening and re.match(r'\s*(\[\s*)?\{\s*"', opening):
+        raise DataError(f"{source} is JSON, which no installed reader takes in this form. Export it as CSV.")
+    if opening.lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
+        raise DataError(f"{source} is a web page or XML, not a table. If it was downloaded, fetch the raw file.")
+    if "=" in lines[0] and (declared := re.fullmatch(r'(?i)"?sep=([^"])"?\W*', lines[0])):
         lines[0], delimiter = "", delimiter or declared[1]
     delimiter = delimiter or _delimiter([line for line in lines[:2000] if line.strip()][:50])
     if delimiter == " ":
@@ -66,7 +67,7 @@ def split(text: str, source: str, delimiter: str | None) -> Grid:
 
 def _delimiter(lines: list[str]) -> str:
     """Of the delimiters on at least half the lines, the one that sets most numbers apart. Otherwise spaces."""
-    bare = [re.sub(r'"[^"]*"', lambda m: "0" if is_numeric(m[0][1:-1]) else "text", line[:2000]) for line in lines]
+    bare = [re.sub(r'"[^"]*"', lambda m: "1" if is_numeric(m[0][1:-1]) else "text", line[:2000]) for line in lines]
     numbers = {
         mark: sum(is_numeric(cell.strip()) for line in bare for cell in line.split(mark))
         for mark in "\t;,|"

@@ -38,6 +38,7 @@ def _holds_units(row: Row) -> bool:
     cells = row.cells
     return (
         len(cells) > 1
+        and not is_numeric(cells[-1])
         and all(is_missing(cell) or re.fullmatch(_UNIT, cell) for cell in cells)
         and not (is_missing(cells[-1]) and is_text(cells[0]) and not cells[0].lower().startswith("unit"))
     )
@@ -51,6 +52,10 @@ def _start(rows: list[Row], header: bool | None) -> int:
     width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
     sample = [row for row in sample if len(row.cells) == width]
     numeric = [i for i in range(min(width, 50)) if 2 * sum(is_numeric(row.cells[i]) for row in sample) >= len(sample)]
+    if header is not False and (not numeric or width == 1):
+        known = (i for i, row in enumerate(top[:_LONGEST_TITLE]) if _has_known_headings(row, width))
+        if (found := next(known, None)) is not None and not any(is_numeric(row.cells[0]) for row in top[:found]):
+            return found
     if not numeric:
         return 0
     if header is not False and (found := _header_below_title(top, width, numeric)) is not None:
@@ -61,43 +66,48 @@ def _start(rows: list[Row], header: bool | None) -> int:
     return start
 
 
+def _has_known_headings(row: Row, width: int) -> bool:
+    if width == 1:
+        return _headings.names_amounts(" ".join(row.cells))
+    return sum(map(_headings.names_labels, row.cells[:50])) > 1
+
+
 def _header_below_title(rows: list[Row], width: int, numeric: list[int]) -> int | None:
-    """The first row that is plainly a header, or else the first that has a name for every column of numbers."""
-    likely = None
+    """The first row that is plainly a header, or else the likeliest that has a name for every column of numbers."""
+    likely, counts_above = None, False
     for i, (row, below) in enumerate(pairwise(rows[: _LONGEST_TITLE + 1])):
+        if not row.filled or _headings.in_series(row.cells[0], below.cells[0]):
+            break
         cells = ["", *row.cells] if len(row.cells) == width - 1 else row.cells
-        if width > 1 and len(cells) >= width and not any(cells[width:]):
-            names = [cells[column] for column in numeric]
-            named = all(map(is_text, names)) and len(set(names)) == len(names)
-            known = (len(row.filled) > 1 and _headings.names_labels(row.filled[0])) or (
-                named and _headings.names_times(names[0])
-            )
-            above = rows[:i]
-            apart = i > 0 and row.line > rows[i - 1].line + 1
-            narrower = all(len(other.filled) <= 2 < len(row.filled) for other in above)
-            if known and (named or narrower or not _any_number(above)):
-                return i
-            wordy = not _any_number(above)
-            if named and ((apart or narrower or wordy) if likely is None else (apart and wordy)):
-                likely = i
-        if not row.filled or not is_text(row.filled[0]) or _headings.in_series(row.cells[0], below.cells[0]):
+        fits = width > 1 and len(cells) >= width and not any(cells[width:])
+        names = [cells[column] for column in numeric] if fits else []
+        named = fits and all(map(is_text, names)) and len(set(names)) == len(names)
+        apart = i > 0 and row.line > rows[i - 1].line + 1
+        wider = all(len(other.filled) <= 2 < len(row.filled) for other in rows[:i])
+        labelled = fits and len(row.filled) > 1 and _headings.names_labels(row.filled[0])
+        frequencies = named and len(names) > 1 and _headings.names_times(names[0])
+        if frequencies or (labelled and (named or wider or not counts_above)):
+            return i
+        if named and (apart or wider or (likely is None and not counts_above)):
+            likely = i
+        holds_counts = len(row.cells) >= width and any(map(is_numeric, names)) and not any(map(is_text, names))
+        if not is_text(row.filled[0]) or (holds_counts and likely is not None):
             break
-        if likely is not None and _any_number([row]):
-            break
+        counts_above |= holds_counts
     return likely
-
-
-def _any_number(rows: list[Row]) -> bool:
-    return any(is_numeric(cell) for row in rows for cell in row.cells)
 
 
 def _is_bare_title(row: Row, below: Row, width: int, numeric: list[int]) -> bool:
     """Whether this is a title that stands directly above the counts, or above a header of numbers."""
+    if width == 1 and not row.filled:
+        return is_text(below.cells[0])
     if not row.filled or not is_text(row.filled[0]) or _headings.in_series(row.cells[0], below.cells[0]):
         return False
     if width == 1:
         # The last line of text is the header.
-        return is_text(below.cells[0]) and not below.cells[0][0].isdigit()
+        return not below.filled or (
+            is_text(below.cells[0]) and not any(map(is_numeric, below.cells)) and not below.cells[0][0].isdigit()
+        )
     if len(row.cells) == width - 1 and numeric[0] > 0:
         return False
     return len(row.filled) == 1 or (numeric[0] == 0 and len(row.cells) > width and not is_numeric(row.cells[1]))
@@ -112,13 +122,10 @@ def _aligned(grid: Grid, rows: list[Row]) -> list[Row]:
     usual = max(widths, key=lambda width: (widths[width], width == len(first.cells), width))
     if usual == 1 and len(first.cells) > 1 and is_text(first.cells[0]) and is_numeric(rest[0].cells[0]):
         first = Row(first.line, [" ".join(first.cells)])
-    elif len(first.cells) == usual - 1:
-        # R writes no heading above its row names. A line such as `t1,5` above `t2,1,0` lacks a value instead.
-        all_names = all(map(is_text, first.cells)) and not _headings.in_series(first.cells[0], rest[0].cells[0])
-        labelled = all(is_text(row.cells[0]) for row in rest)
-        numbered = not labelled and [row.cells[0] for row in rest] == [str(i) for i in range(1, len(rest) + 1)]
-        if (all_names and (labelled or (numbered and usual > 2))) or (labelled and is_numeric(first.cells[0])):
-            first = Row(first.line, ["", *first.cells])
+    elif first.cells[-1] and len(first.cells) < usual and not any(any(row.cells[len(first.cells) :]) for row in rest):
+        usual = len(first.cells)  # Only the lines below end in a delimiter.
+    elif len(first.cells) == usual - 1 and _heads_row_names(first.cells, [row.cells[0] for row in rest], grid):
+        first = Row(first.line, ["", *first.cells])
     if len(first.cells) < usual:
         raise DataError(
             f"{grid.source}, line {first.line}, column {len(first.cells) + 1}: the value is missing; the lines below "
@@ -132,6 +139,18 @@ def _aligned(grid: Grid, rows: list[Row]) -> list[Row]:
                 f"which have {width}."
             )
     return [row if len(row.cells) <= width else Row(row.line, row.cells[:width]) for row in (first, *rest)]
+
+
+def _heads_row_names(first: list[str], below: list[str], grid: Grid) -> bool:
+    """R writes no heading above its row names. A line such as `t1,5` above `t2,1,0` lacks a value instead."""
+    labelled = all(map(is_text, below))
+    if not all(map(is_text, first)):
+        return labelled and is_numeric(first[0])
+    if labelled:
+        return not _headings.in_series(first[0], below[0])
+    # Names that are numbers could as well be counts, under a title.
+    numbered = below == [str(i) for i in range(1, len(below) + 1)]
+    return len(first) > 1 and len(set(below)) == len(below) and (numbered or grid.delimiter != " ")
 
 
 def _has_header(source: str, rows: list[Row]) -> bool:

@@ -1,6 +1,7 @@
 """What people call their columns."""
 
 import re
+from functools import lru_cache
 
 _SAMPLE = {
     *("sample", "samples", "sampleid", "samplename", "site", "sites", "siteid", "plot", "plots", "plotid"),
@@ -25,17 +26,51 @@ _CLASSES = {
     *("classes", "species", "taxa", "otus", "types", "genes", "words", "animals", "number", "num", "no"),
 }
 _COVARIATES = {
-    *("year", "month", "day", "date", "time", "week", "season", "replicate", "rep", "block", "treatment", "group"),
-    *("lat", "latitude", "lon", "long", "longitude", "elevation", "elev", "altitude", "depth", "area", "ph"),
-    *("temperature", "temp", "length", "confidence", "percent", "percentage", "proportion", "fraction", "relative"),
+    *("year", "month", "date", "lat", "latitude", "lon", "longitude", "elevation", "elev", "altitude", "ph"),
+    *("temperature", "length", "confidence", "percent", "percentage", "proportion", "fraction", "relative"),
+}
+# `Day` or `Treatment` can also be the name of a sample.
+_OF_SAMPLES = {
+    "day",
+    "time",
+    "week",
+    "season",
+    "replicate",
+    "rep",
+    "block",
+    "treatment",
+    "group",
+    "long",
+    "depth",
+    "area",
 }
 _FILLER = {"of", "per", "seen", "observed", "caught"}
-_TOTAL = r"(?i)(grand|sub|row|col|column)?[ _.-]?(totals?|sums?|totale|totaal|summe|gesamt|suma|soma|итого|合计|合計):?"
+_TOTALS = {
+    kind + word
+    for kind in ("", "grand", "sub", "row", "col", "column")
+    for word in (
+        "total",
+        "totals",
+        "sum",
+        "sums",
+        "totale",
+        "totaal",
+        "summe",
+        "gesamt",
+        "suma",
+        "soma",
+        "итого",
+        "合计",
+        "合計",
+    )
+}
+_SPACING = str.maketrans("", "", " _.:-")
 
 
-def _words(heading: str) -> set[str]:
+@lru_cache(64)  # Each heading is asked several questions in a row.
+def _words(heading: str) -> frozenset[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", heading[:100])
-    return set(re.findall(r"[^\W_]+", spaced.lower())) - _FILLER
+    return frozenset(re.findall(r"[^\W_]+", spaced.lower())) - _FILLER
 
 
 def names_labels(heading: str) -> bool:
@@ -46,7 +81,7 @@ def names_labels(heading: str) -> bool:
 
 def names_identifiers(heading: str) -> bool:
     """`taxid`, `OTU ID`: labels even where they are numbers, and are not the first column."""
-    return bool(re.search(r"(?i:[ _.-]id|^(tax|otu|sample)?id)$|[a-z]ID$", heading)) and names_labels(heading)
+    return heading.lower().endswith("id") and names_labels(heading)
 
 
 def names_samples(heading: str) -> bool:
@@ -73,10 +108,11 @@ def names_amounts(heading: str) -> bool:
     return bool(words & _AMOUNT) and words <= _AMOUNT | {"read", "individual"}
 
 
-def names_covariate(heading: str) -> bool:
-    """Numbers that describe a sample or a class, and count nothing: `year`, `depth (m)`, `%`."""
+def names_covariate(heading: str, *, beside_samples: bool = True) -> bool:
+    """Numbers that describe a sample or a class, and count nothing: `year`, `elevation (m)`, `%`."""
     words = _words(heading)
-    return heading == "%" or (bool(words & _COVARIATES) and words <= _COVARIATES | {"m", "cm", "abundance", "decimal"})
+    known = _COVARIATES | _OF_SAMPLES if beside_samples else _COVARIATES
+    return heading == "%" or (bool(words & known) and words <= known | {"m", "cm", "abundance", "decimal"})
 
 
 def names_times(heading: str) -> bool:
@@ -92,7 +128,7 @@ def names_classes(heading: str) -> bool:
 
 
 def is_total(heading: str) -> bool:
-    return bool(re.fullmatch(_TOTAL, heading))
+    return heading.lower().translate(_SPACING) in _TOTALS
 
 
 def hints_at_total(heading: str) -> bool:
@@ -101,7 +137,7 @@ def hints_at_total(heading: str) -> bool:
 
 
 def is_sequence(heading: str) -> bool:
-    return bool(re.fullmatch(r"(?i)[ACGTN]{8,}", heading))
+    return len(heading) >= 8 and not heading.upper().strip("ACGTN")
 
 
 def in_series(label: str, other: str) -> bool:

@@ -1,6 +1,7 @@
 """Layouts with a line for each record: long tables, and raw lists of observations."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,8 +38,9 @@ def long_roles(table: Table) -> Roles | None:
     columns = sorted([*table.labels, *table.numbers], key=lambda column: column.position)
     given = {role: _find_all(table, name, columns) for role, name in (settings.columns or {}).items()}
     free = [column for column in columns if not any(column in chosen for chosen in given.values())]
-    samples = given.get("sample") or _sample_columns(free)
-    kinds = given.get("class") or _class_columns([column for column in free if column not in samples])
+    naming = free if settings.layout or given else [column for column in table.labels if column in free]
+    samples = given.get("sample") or _sample_columns(naming)
+    kinds = given.get("class") or _class_columns([column for column in naming if column not in samples])
     rest = [column for column in table.numbers if column in free and column not in samples + kinds]
     counts = given.get("count") or [c for c in rest if _headings.names_amounts(c.heading or "")] or rest
     if settings.layout is None and not given:
@@ -187,15 +189,14 @@ def _either(grid: Grid, reading: str) -> DataError:
 def read_observations(source: str, text: str, header: bool | None, notes: list[str]) -> CountTable:
     """Each line is one individual, and names its class."""
     lines = [
-        (number, line.strip().strip(",;").strip() or line.strip()) for number, line in enumerate(lines_of(text), 1)
+        (number, line.strip().strip(",;").strip() or line.strip())
+        for number, line in enumerate(lines_of(unicodedata.normalize("NFC", text)), 1)
     ]
     lines = [(number, line) for number, line in lines if line and not re.fullmatch(r"[,;]{2,}|sep=.", line)]
     names = [line[1:-1].strip() if line[0] == line[-1] == '"' != line else line for _, line in lines]
-    heading = next((i for i, name in enumerate(names[:3]) if _is_heading(name) and names.count(name) == 1), None)
-    if header is not False and (start := (0 if header else None) if heading is None else heading) is not None:
-        if names:
-            notes.append(f"Line {lines[start][0]} is the header.")
-        names = names[start + 1 :]
+    if names and header is not False and (start := _heading(names) or int(bool(header))):
+        notes.append(f"Line {lines[start - 1][0]} is the header.")
+        names = names[start:]
     seen = Counter(names)
     if absent := sum(seen.pop(name, 0) for name in ("", *_NOT_RECORDED)):
         notes.append(f"Lines that say NA are left out: {absent} of them.")
@@ -207,14 +208,26 @@ def read_observations(source: str, text: str, header: bool | None, notes: list[s
     return CountTable(np.array([list(seen.values())]), classes=list(seen))
 
 
-def _is_heading(line: str) -> bool:
-    return _headings.names_labels(line) or line.lower() in ("observation", "observations", "x")
+def _heading(names: list[str]) -> int:
+    """The number of lines up to and including a heading such as `species`, or 0. Only a title can precede it."""
+    for i, name in enumerate(names[:3], 1):
+        if (_headings.names_labels(name) or name.lower() in ("observation", "observations")) and names.count(name) == 1:
+            return i
+        if " " not in name:
+            break
+    return 0
 
 
 def _note_spellings(classes: Sequence[str], notes: list[str]) -> None:
     """A second spelling is a false singleton, which every estimator magnifies."""
     first: dict[str, str] = {}
     for name in classes:
-        if (other := first.setdefault(" ".join(name.casefold().split()), name)) != name:
-            notes.append(f"Names that differ only in case or spacing are different classes: {other!r} and {name!r}.")
+        if (
+            other := first.setdefault(
+                " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()), name
+            )
+        ) != name:
+            notes.append(
+                f"Names that differ only in case, spacing or a full stop are different classes: {other!r} and {name!r}."
+            )
             return

@@ -47,21 +47,19 @@ def _assign_columns(table: Table, columns: list[Column]) -> None:
     # In a single row, a gap or a word is one bad value, and not an empty column or a column of labels.
     one_row = len(table.lines) == 1 and columns[0].heading is None
     columns = columns[filled[0] : filled[-1] + 1] if one_row else [columns[i] for i in filled]
-    if _frequencies_come_second(columns):
-        columns.reverse()
+    if frequencies := _frequencies_come_last(columns):
+        columns = [frequencies, *columns[:-1]]
     chosen = table.settings.labels
     table.labels = list(dict.fromkeys(table.find(name, columns) for name in chosen or ()))
+    named = _numeric_labels(columns) if chosen is None and len(columns) > 1 else set()
     for column in columns:
         if (column.heading or "").lower() == "numotus":
             raise table.error(0, column, "this is a mothur file. Its reader comes with the package unseen-formats.")
-        if column in table.labels:
-            continue
-        leading = column is columns[0]
-        if len(columns) == 1 or (len(table.lines) == 1 and not leading and not _says_labels(column)):
-            is_label = False
-        else:
-            is_label = _holds_text(column, leading) or (chosen is None and _says_labels(column, leading, len(columns)))
-        (table.labels if is_label else table.numbers).append(column)
+        if column not in table.labels:
+            leading = column is columns[0]
+            can_be_text = len(columns) > 1 and (leading or len(table.lines) > 1 or _has_label_heading(column))
+            is_label = column in named or (can_be_text and _holds_text(column, leading))
+            (table.labels if is_label else table.numbers).append(column)
 
 
 def _counts_up(column: Column) -> bool:
@@ -69,12 +67,15 @@ def _counts_up(column: Column) -> bool:
     return [cell.removesuffix(".0").removesuffix(",0") for cell in column.cells[:3]] == ["1", "2", "3"]
 
 
-def _frequencies_come_second(columns: list[Column]) -> bool:
-    """Whether this is a frequency table headed `species, frequency`."""
-    if len(columns) != 2 or _counts_up(columns[0]) or not _counts_up(columns[1]):
-        return False
-    classes, times = (column.heading or "" for column in columns)
-    return _headings.names_classes(classes) and _headings.names_times(times) and all(map(is_numeric, columns[0].cells))
+def _frequencies_come_last(columns: list[Column]) -> Column | None:
+    """The last column, if this is a frequency table headed `species, frequency` or `A, B, frequency`."""
+    first, last = columns[0], columns[-1]
+    if _counts_up(first) or not _counts_up(last) or last.repeats or not _headings.names_times(last.heading or ""):
+        return None
+    headed = _headings.names_classes(first.heading or "") or (
+        len(columns) > 2 and not _has_label_heading(first) and bool(first.heading)
+    )
+    return last if headed and all(map(is_numeric, first.cells)) else None
 
 
 def _holds_text(column: Column, leading: bool) -> bool:
@@ -84,16 +85,28 @@ def _holds_text(column: Column, leading: bool) -> bool:
     return not any(map(is_numeric, column.distinct)) and any(map(is_text, column.distinct))
 
 
-def _says_labels(column: Column, leading: bool = False, width: int = 3) -> bool:
+def _has_label_heading(column: Column) -> bool:
+    return _headings.names_labels(column.heading or "") or _headings.names_rank(column.heading or "")
+
+
+def _numeric_labels(columns: list[Column]) -> set[Column]:
     """Numbers can be labels too, under a heading that says so."""
-    heading = column.heading
-    if heading is None:
-        return False
-    if leading and not column.repeats and (not heading or _headings.names_labels(heading)):
-        return True
-    # In two columns, `species, count` with repeats may be a frequency table.
-    if width == 2 and _headings.names_classes(heading):
-        return False
-    if _headings.names_identifiers(heading) or _headings.names_covariate(heading) or _headings.names_rank(heading):
-        return True
-    return _headings.names_samples(heading) or _headings.names_kinds(heading)
+    first = columns[0]
+    if first.heading is None:
+        return set()
+    # Below `taxon, sample`, each taxon listed once has its count; in a long table the taxa recur.
+    one_row_a_class = _headings.names_kinds(first.heading) and not first.repeats and len(columns) == 2
+    beside_samples = not one_row_a_class and any(_headings.names_samples(c.heading or "") for c in columns[:20])
+    found = {first} if not first.repeats and (not first.heading or _headings.names_labels(first.heading)) else set()
+    for column in columns:
+        heading = column.heading or ""
+        # In two columns, `species, count` with repeats may be a frequency table.
+        if len(columns) == 2 and _headings.names_classes(heading):
+            continue
+        if (
+            _headings.names_identifiers(heading)
+            or _headings.names_covariate(heading, beside_samples=beside_samples)
+            or (_has_label_heading(column) and (beside_samples or column is first))
+        ):
+            found.add(column)
+    return found

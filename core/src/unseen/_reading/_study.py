@@ -13,6 +13,8 @@ from .._errors import DataError, UsageError, unknown
 from .._reader import CountTable
 from .._sample import Sample
 
+_SMALL = 2000  # cells; plain Python tallies fewer in less time than the fast way takes to load
+
 
 @dataclass
 class Group:
@@ -32,12 +34,21 @@ def group(source: str, stem: str, part: Sample | CountTable) -> Group:
     height = counts.shape[0] if hasattr(counts, "shape") else len(counts)
     names = [stem] if part.samples is None and height == 1 else part.samples
     try:
-        samples = Sample.from_table(counts, samples_in="rows", names=names)
+        if isinstance(counts, np.ndarray) and counts.ndim == 2 and counts.size < _SMALL and _are_counts(counts, names):
+            numbered = names if names is not None else map(str, range(1, height + 1))
+            samples = [Sample.from_counts(row, name=name) for row, name in zip(counts.tolist(), numbered, strict=True)]
+        else:
+            samples = Sample.from_table(counts, samples_in="rows", names=names)
     except (DataError, UsageError) as error:
         raise DataError(f"{source}: {error}") from None
     if part.occasions is not None:
         samples = [described(source, s, n, None) for s, n in zip(samples, part.occasions, strict=True)]
     return Group(source, stem, samples, replace(part, counts=counts), range(height))
+
+
+def _are_counts(counts: Any, names: Sequence[str] | None) -> bool:
+    """Whether nothing is wrong that `from_table` would explain better."""
+    return bool(counts.dtype == np.int64 and (counts >= 0).all()) and (names is None or len(names) == len(counts))
 
 
 def described(source: str, sample: Sample, occasions: int | None, individuals: int | None) -> Sample:

@@ -90,11 +90,20 @@ class Table:
         if bad:
             self._excuse(bad, blanks, skip)
             values |= dict.fromkeys(bad, 0)
+        if any(len(cell) > 2 and cell[0] == "0" and not cell.strip("01") for cell in distinct):
+            self._refuse_histories()
         thousands = {".": ",", ",": "."}.get(self.notation.decimal or "")
         if thousands and (grouped := [cell for cell in distinct if thousands in cell and values[cell]]):
             self._say(f"{min(grouped)!r} is read as {values[min(grouped)]}; --decimal names the decimal mark.")
         cells = chain.from_iterable(column.cells for column in self.numbers)
         return np.fromiter(map(values.__getitem__, cells), np.int64).reshape(len(self.numbers), -1)
+
+    def _refuse_histories(self) -> None:
+        for column in self.numbers:
+            padded = [row for row, cell in enumerate(column.cells) if len(cell) > 2 and cell[0] == "0"]
+            if padded and not "".join(column.distinct).strip("01"):
+                cause = f"{column.cells[padded[0]][:40]!r} is a capture history or a label, not a count."
+                raise self.error(padded[0], column, f"{cause} Head its column 'ch', or name it with --labels.")
 
     def _excuse(self, bad: set[str], blanks: bool, skip: Container[tuple[int, int]]) -> None:
         """Note the cells that may be read as 0, and raise at the first that may not."""
