@@ -81,14 +81,14 @@ def slopes(model: Model, total: float, sizes: Floats, *, with_shape: bool) -> Fl
     return np.stack(columns, axis=1)
 
 
-def sandwich(jacobian: Floats, weights: Floats, covariances: Floats) -> float:
-    """The variance of the first parameter that solves JᵀW·(K − E(K)) = 0. Infinite if that does not fix it."""
+def influence(jacobian: Floats, weights: Floats) -> Floats | None:
+    """How the first parameter that solves JᵀW·(K − E(K)) = 0 moves with each K_r. None if that does not fix it."""
     scale = np.abs(jacobian).max(axis=0)
     if not (scale > 1e-100).all():
-        return np.inf
+        return None
     score = (jacobian / scale).T @ weights
     information = score @ (jacobian / scale)
     if not np.linalg.cond(information) < 1e14:
-        return np.inf
-    influence = np.linalg.solve(information, score)[0] / scale[0]
-    return max(float(influence @ covariances @ influence), 0.0)
+        return None
+    first: Floats = np.linalg.solve(information, score)[0] / scale[0]
+    return first

@@ -18,7 +18,7 @@ from ._special import TINY, Floats, log_binomial, log_poisson
 
 Table = tuple[dict[str, float], int, Floats]
 
-_LONGEST = 10_000_000
+_LONGEST = 2_000_000
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,15 @@ Each function returns the first value of K that it covers, and the probabilities
 import math
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import special
 
 from unseen import UsageError
 
 from ._moments import Moments, Population
 from ._special import Floats
+
+Complexes = NDArray[np.complex128]
 
 _MOST_POINTS, _MOST_GROUPS, _AT_ONCE = 30_000_000, 100_000, 2**16
 
@@ -60,7 +64,7 @@ def by_inversion(population: Population, individuals: int) -> tuple[int, Floats]
     return first, pmf / pmf.sum()
 
 
-def _generating_function(population: Population, individuals: int, angles: Floats, z: np.ndarray) -> np.ndarray:
+def _generating_function(population: Population, individuals: int, angles: Floats, z: Complexes) -> Complexes:
     """Its value for each t = exp(i·angle) and each z.
 
     No factor exceeds 1 in size, so a point is dropped once its product is negligible. The common classes go first,
@@ -74,10 +78,13 @@ def _generating_function(population: Population, individuals: int, angles: Float
     while done < len(rates) and len(row):
         part = slice(done, done + max(_AT_ONCE // len(row), 1))
         live = np.flatnonzero(np.bincount(row))
-        missed = np.exp(-rates[part])
-        present = np.exp(rates[part] * shift[live]) - missed
-        factors = missed + z[column] * present[:, live.searchsorted(row)]
-        product *= (factors if (classes[part] == 1).all() else factors ** classes[part]).prod(axis=0)
+        hit = -np.expm1(-rates[part])
+        excess = z[column] * (np.expm1(rates[part] * shift[live]) + hit)[:, live.searchsorted(row)] - hit
+        if (classes[part] == 1).all():
+            product *= (1 + excess).prod(axis=0)
+        else:  # A power of 1 + excess would multiply its rounding error by the size of the group.
+            logarithm = special.log1p(excess)
+            product *= np.exp((classes[part] * logarithm.real).sum(0) + 1j * (classes[part] * logarithm.imag).sum(0))
         kept = np.abs(product) > 1e-19
         row, column, product, done = row[kept], column[kept], product[kept], part.stop
     values = np.zeros((len(angles), len(z)), complex)

@@ -24,6 +24,13 @@ _CRITERIA = {
     "increments": "least squares on new classes",
 }
 
+_BIASED = Caveat(
+    "poisson-binomial-bias",
+    "With so few repeats to go on, the Poisson-binomial approximation makes the estimate too low. "
+    "Use likelihood=altham.",
+)
+_MOST_CLASSES = 10**15
+_TOO_MANY = Fit.inapplicable("too-many-classes", "With over 10^15 classes, one more or less is lost in rounding.")
 _UNKNOWN_INDIVIDUALS = Fit.inapplicable(
     "unknown-individuals", "This method needs the number of individuals, which the lumped tail hides."
 )
@@ -34,25 +41,25 @@ def whole_sample(
 ) -> Fit:
     if individuals is None:
         return _UNKNOWN_INDIVIDUALS
-    if observed == individuals:
-        return _no_repeats()
+    if refusal := _refusal(observed, individuals):
+        return refusal
     model = _model(options)
-    laborious = likelihood == "exact" and model.name != "equal"
-    criterion = likelihood if likelihood != "auto" and not laborious else "exact" if model.name == "equal" else "altham"
+    # With unequal abundances, Altham's estimate is where the search of the exact likelihood starts.
+    laborious, criterion = likelihood == "exact" and model.name != "equal", likelihood
+    if likelihood in ("auto", "exact"):
+        criterion = "exact" if model.name == "equal" else "altham"
     counts = (float(observed),), (float(individuals - observed),)
     problem = Problem(criterion, model, False, observed, Layout((individuals,), nested=True), *counts)
     solution = solve(problem)
-    if not laborious or math.isinf(solution.unseen):
-        return _written_up(problem, solution, singletons, {})
+    fit = _written_up(problem, solution, singletons, {})
+    if not laborious or fit.unseen is None:
+        return fit
     if exactly := solve_exactly(problem, solution.unseen):
         return _written_up(replace(problem, criterion="exact"), exactly, singletons, {})
-    fit = _written_up(problem, solution, singletons, {})
     message = (
         f"With unequal abundances the exact likelihood is computed for up to {EXACT_CLASSES:,} classes and "
         f"{EXACT_INDIVIDUALS:,} individuals, so Altham's approximation was used."
     )
-    if fit.unseen is None:
-        return fit
     return replace(fit, status=Status.FALLBACK, warnings=(Caveat("altham-fallback", message), *fit.warnings))
 
 
@@ -64,8 +71,8 @@ def subsamples(sample: Sample, criterion: str, options: SubsampleOptions, contex
     if individuals is None or (sample.abundant and order is None):
         message = "Subsamples cannot be drawn without every class's count, and the lumped tail hides some."
         return Fit.inapplicable("lumped-tail", message)
-    if sample.observed == individuals:
-        return _no_repeats()
+    if refusal := _refusal(sample.observed, individuals):
+        return refusal
     parts = _subsamples.proportions(options.scheme, options.subsamples)
     if individuals < 2 * sum(parts):
         message = f"These subsamples need {2 * sum(parts)} individuals or more, and the sample has {individuals}."
@@ -109,7 +116,13 @@ def _mismatch(sample: Sample, order: tuple[int, ...]) -> str | None:
     return None
 
 
-def _no_repeats(finding: str = "Every individual is a new class") -> Fit:
+def _refusal(observed: int, individuals: int) -> Fit | None:
+    if observed == individuals:
+        return _no_repeats("Every individual is a new class")
+    return _TOO_MANY if observed > _MOST_CLASSES else None
+
+
+def _no_repeats(finding: str) -> Fit:
     message = f"{finding}, so a larger population always fits better and there is no finite estimate."
     return Fit(None, status=Status.BOUNDARY, warnings=(Caveat("no-repeats", message),))
 
@@ -133,7 +146,7 @@ def _written_up(problem: Problem, solution: Solution, singletons: int | None, mo
         return Fit(None, status=Status.BOUNDARY, formula=formula, warnings=(warning,), details=details)
 
     expected = details["expected_singletons"] = solution.singletons
-    warnings = []
+    warnings = [_BIASED] if solution.biased else []
     # Twice the root of a Poisson count has an SD of 1, and the singletons vary less than that.
     if singletons is not None and 2 * abs(math.sqrt(singletons + 3 / 8) - math.sqrt(expected + 3 / 8)) > 3:
         message = (

@@ -29,7 +29,7 @@ def equal_score(total: float, counts: Counts) -> float:
     k, unseen = counts.seen, total - counts.seen
     direct = total * (special.digamma(total + 1) - special.digamma(unseen + 1)) - k
     many = np.maximum(unseen, 1e3)
-    series = total * log_excess(k / total) - k / many * (1 / 2 - (total + many) / total / many / 12)
+    series = total * log_excess(k / (k + many)) - k / many * (1 / 2 - (total + many) / total / many / 12)
     return float((np.where(unseen < 1e3, direct, series) - counts.repeats).sum())
 
 
@@ -44,28 +44,37 @@ def poisson_binomial(moments: Moments, counts: Counts) -> Floats:
     if len(classes) == 1:
         return log_binomial(k, unseen, moments.seen, moments.unseen)
 
-    log_missed = np.maximum(moments.log_missed, -600)
-    q = -np.expm1(log_missed)
-    log_odds, unseen = np.log(q) - log_missed, np.maximum(unseen, 1e-9)
-    target = np.log(k / unseen)
-    low, high = target - log_odds.max(axis=1), target - log_odds.min(axis=1)
-    s = np.clip(0, low, high)
+    log_missed, unseen = np.maximum(moments.log_missed, -300), np.maximum(unseen, 1e-9)
+    q, missed = np.maximum(-np.expm1(log_missed), 1e-130), np.exp(log_missed)
+    s, variance = _centring(q / missed, classes, np.log(k / unseen))
+    shift = s[:, None]
+    factors = np.log1p(q * np.expm1(np.maximum(shift, -1)))
+    if s.min() < -1:
+        factors = np.where(shift < -1, np.log(missed + q * np.exp(shift)), factors)
+    at_the_mean = stirling(total) - stirling(k) - stirling(unseen) + np.log(k * unseen / total / variance) / 2
+    log_probability: Floats = factors @ classes - s * k + at_the_mean
+    return log_probability
+
+
+def _centring(odds: Floats, classes: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """The s that makes ln(classes seen/classes missed) the target, and the variance of the classes seen then.
+
+    Newton's method, kept within a bracket.
+    """
+    low, high = target - np.log(odds.max(axis=1)), target - np.log(odds.min(axis=1))
+    s = np.minimum(np.maximum(low, 0), high)
     for _ in range(60):
-        hit, miss = special.expit(log_odds + s[:, None]), special.expit(-log_odds - s[:, None])
-        hits, misses, variance = hit @ classes + TINY, miss @ classes + TINY, (hit * miss) @ classes + TINY
-        error = np.log(hits) - np.log(misses) - target
-        if (np.abs(error) < 1e-11).all():
+        tilted = odds * np.exp(s)[:, None]
+        miss = 1 / (1 + tilted)
+        hit = tilted * miss
+        hits, misses, variance = hit @ classes, miss @ classes, (hit * miss) @ classes + TINY
+        error = np.log(hits / misses) - target
+        if np.abs(error).max() < 1e-11:
             break
         low, high = np.where(error < 0, s, low), np.where(error > 0, s, high)
         newton = s - error / (variance / hits + variance / misses)
         s = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
-
-    shift = s[:, None]
-    slight = np.log1p(q * np.expm1(np.clip(shift, -1, 1)))
-    cumulant = np.where(np.abs(shift) < 1, slight, np.logaddexp(log_missed, np.log(q) + shift)) @ classes
-    at_the_mean = stirling(total) - stirling(k) - stirling(unseen) + np.log(k * unseen / total / variance) / 2
-    log_probability: Floats = cumulant - s * k + at_the_mean
-    return log_probability
+    return s, variance
 
 
 def altham(moments: Moments, counts: Counts) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Set
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
 import unseen
 
@@ -77,7 +77,7 @@ class SubsampleOptions(AbundanceOptions):
             return None
         if isinstance(labels, str):
             labels = labels.split()
-            if len(labels) == 1:
+            if len(labels) == 1 and not labels[0].isdigit():
                 raise ValueError("Give the labels themselves, with spaces between them, and not the name of a file.")
         if not isinstance(labels, Iterable) or isinstance(labels, Mapping | Set | bytes):
             raise ValueError("It takes a list with the class of each individual, in the order of collection.")
@@ -93,6 +93,11 @@ class SubsampleOptions(AbundanceOptions):
         if not order:
             raise ValueError("It lists no individuals.")
         return tuple(order)
+
+    @field_serializer("order", when_used="json-unless-none")
+    def _as_text(self, order: tuple[int, ...]) -> str:
+        """Without commas, so that what a result records can also be typed after `-m`."""
+        return " ".join(map(str, order))
 
     @model_validator(mode="after")
     def _suits_the_scheme(self) -> Self:

@@ -22,13 +22,21 @@ EXACT_CLASSES, EXACT_INDIVIDUALS = 10_000, 100_000
 
 @dataclass(frozen=True)
 class Solution:
-    """`unseen` is infinite where nothing finite fits best. `extreme` marks a shape at the end of its range."""
+    """The best fit.
+
+    Attributes:
+        unseen: Infinite where nothing finite fits best.
+        singletons: How many the fit expects.
+        extreme: The shape is at the uneven end of its range.
+        biased: The Poisson-binomial approximation lowers N by more than half an SE.
+    """
 
     unseen: float
     model: Model
     variance: float = math.inf
     singletons: float = math.nan
     extreme: bool = False
+    biased: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ def solve(problem: Problem) -> Solution:
     if problem.observed > 1 and math.isfinite(unseen) and (problem.criterion, model.name) != ("exact", "equal"):
         if problem.free_shape:
             model, extreme = _best_shape(problem, unseen)
-        unseen = _best_unseen(problem, model, unseen)[0]
+        unseen = math.inf if _out_of_reach(problem, model) else _best_unseen(problem, model, unseen)[0]
     return _assessed(problem, Solution(unseen, model, extreme=extreme))
 
 
@@ -102,6 +110,13 @@ def _equal_abundances(problem: Problem) -> float:
     # Σ i/(N − i) < K²/(2(N − K)), so the score is negative here.
     beyond = math.log1p((counts.seen**2).sum() / counts.repeats.sum())
     return math.expm1(optimize.brentq(score, 0, beyond, xtol=1e-12))
+
+
+def _out_of_reach(problem: Problem, model: Model) -> bool:
+    """Whether every sample has far more classes than any N could give, as happens with steep abundances."""
+    counts = problem.counts
+    limit = Moments(model.population(problem.ceiling), counts.sizes)
+    return bool((limit.residuals(counts.seen, counts.repeats) > 3 * np.sqrt(limit.variance)).all())
 
 
 def _loss(criterion: str, moments: Moments, counts: Counts) -> float:
@@ -140,10 +155,16 @@ def _best_shape(problem: Problem, start: float) -> tuple[Model, bool]:
     def shaped(unevenness: float) -> Model:
         return replace(problem.model, shape=flattest * math.exp(math.copysign(unevenness, span)))
 
-    def profile(unevenness: float) -> float:
-        return _best_unseen(problem, shaped(unevenness), start, 1e-3)[1]
+    found: dict[float, float] = {}
 
-    best = minimise(profile, abs(math.log(first / flattest)), 0, abs(span), 1e-2 / math.sqrt(k))[0]
+    def profile(unevenness: float) -> float:
+        nearest = min(found, key=lambda other: abs(other - unevenness), default=math.nan)
+        unseen, least = _best_unseen(problem, shaped(unevenness), found.get(nearest, start), 1e-3)
+        if math.isfinite(unseen):
+            found[unevenness] = unseen
+        return least
+
+    best = minimise(profile, abs(math.log(first / flattest)), 0, abs(span), 2e-3 / math.sqrt(k))[0]
     return shaped(best), best == abs(span)
 
 
@@ -153,34 +174,43 @@ def _assessed(problem: Problem, solution: Solution) -> Solution:
         return solution
     total, m = problem.observed + solution.unseen, problem.individuals
     singletons = float(Moments(solution.model.population(total), np.array([m])).singletons[0])
-    if solution.unseen == 0:
-        variance = 0.0
-    elif solution.model.name == "equal" and len(problem.seen) == 1:
-        variance = 1 / float(_accuracy.fisher_information(total, m))
-    else:
-        variance = total**2 * _relative_variance(problem, solution.model, total)
-    return replace(solution, variance=variance, singletons=singletons)
+    variance, bias = 0.0, 0.0
+    if solution.unseen or problem.criterion == "poisson-binomial":
+        variance, bias = _errors(problem, solution.model, total)
+    biased = bias > math.sqrt(variance) / 2
+    return replace(solution, variance=variance if solution.unseen else 0.0, singletons=singletons, biased=biased)
 
 
-def _relative_variance(problem: Problem, model: Model, total: float) -> float:
-    """In large samples every criterion is weighted least squares, and so has a sandwich variance."""
+def _errors(problem: Problem, model: Model, total: float) -> tuple[float, float]:
+    """The variance of N, and how far the Poisson-binomial approximation lowers it.
+
+    In large samples every criterion is weighted least squares, and so has a sandwich variance.
+    """
     layout, population = problem.layout, model.population(total)
-    one_order = _accuracy.covariance(population, layout.sizes, layout.shared)
-    covariances = one_order
+    if model.name == "equal" and len(layout.blocks) == 1 and problem.criterion != "poisson-binomial":
+        return 1 / float(_accuracy.fisher_information(total, problem.individuals)), 0.0
+
+    covariances = one_order = _accuracy.covariance(population, layout.sizes, layout.shared)
     if layout.shuffles > 1:
         all_orders = _accuracy.covariance(population, layout.sizes, layout.shared_by_chance)
         covariances = all_orders + (one_order - all_orders) / layout.shuffles
     if model.random:
         covariances = covariances + _accuracy.between_populations(population, layout.sizes)
 
-    weights: Floats = np.eye(len(layout.blocks))
-    if problem.criterion == "increments":
-        steps = np.diff(weights, axis=0, prepend=0)
-        weights = steps.T @ steps
-    elif problem.criterion != "cumulative":
+    assumed = actual = one_order.diagonal() + TINY
+    if problem.criterion == "poisson-binomial":
         rate = np.outer(layout.sizes, population.p)
-        independent = -(np.exp(-rate) * np.expm1(-rate)) @ population.classes
-        assumed = independent if problem.criterion == "poisson-binomial" else one_order.diagonal()
-        weights = np.diag(1 / np.maximum(assumed / (assumed.max() + TINY), 1e-12))
+        assumed = -(np.exp(-rate) * np.expm1(-rate)) @ population.classes + TINY
+    weights: Floats = np.diag(1 / np.maximum(assumed / assumed.max(), 1e-12))
+    if problem.criterion == "cumulative":
+        weights = np.eye(len(assumed))
+    elif problem.criterion == "increments":
+        steps = np.diff(np.eye(len(assumed)), axis=0, prepend=0)
+        weights = steps.T @ steps
+
     jacobian = _accuracy.slopes(model, total, layout.sizes, with_shape=problem.free_shape)
-    return _accuracy.sandwich(jacobian, weights, covariances)
+    if (influence := _accuracy.influence(jacobian, weights)) is None:
+        return math.inf, 0.0
+    # A likelihood that overstates the variance of K fits as if up to one class fewer had been seen in each sample.
+    bias = float(influence @ (1 - actual / assumed))
+    return total**2 * max(float(influence @ covariances @ influence), 0.0), total * bias
