@@ -1,5 +1,6 @@
 """The penalized NPMLE: its certificate, one fit against R's SPECIES, and a bootstrap of 1,000 replicates."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from _bench import COMMAND, has_r, parser, process, report, tables
 import unseen
 
 PEER_LIMIT = 10
+R_START = 0.5
 PEER = """
 suppressMessages(library(SPECIES))
 table <- matrix(scan(file("stdin"), quiet = TRUE), ncol = 2, byrow = TRUE)
@@ -30,7 +32,8 @@ def timed_fit(sample):
 
 
 def peer_fit(sample):
-    """SPECIES' estimate and CPU time, without R's start. Both are NaN if it fails or runs out of time."""
+    """SPECIES' estimate and CPU time, without R's start. If it gives no answer: NaN, and the time lost."""
+    before = os.times().children_user
     done = subprocess.run(
         ["Rscript", "-e", PEER],
         input=" ".join(f"{j} {f}" for j, f in sample.frequencies.items()) + "\n",
@@ -38,21 +41,29 @@ def peer_fit(sample):
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (PEER_LIMIT, PEER_LIMIT)),
     )
-    return (np.nan, np.nan) if done.returncode else tuple(map(float, done.stdout.split()))
+    if done.returncode:
+        return np.nan, max(os.times().children_user - before - R_START, 0)
+    return tuple(map(float, done.stdout.split()))
 
 
-def against_peer(samples, results, times):
-    estimates, peer = np.array([peer_fit(sample) for sample in samples]).T
-    answered = np.isfinite(estimates)
+def against_peer(samples):
+    """The two take turns on each table, so that a change in the machine's load falls on both."""
+    rows = []
+    for sample in samples:
+        result, spent = timed_fit(sample)
+        rows.append((result.estimate, spent, *peer_fit(sample)))
+    ours, times, theirs, peer = np.array(rows, float).T
+    answered = np.isfinite(theirs)
     report("SPECIES gave no answer", (~answered).sum(), f"of {len(samples)} tables", note=f"{PEER_LIMIT} s each")
     if not answered.any():
         return False
-    report("SPECIES, mean fit where it answered", peer[answered].mean(), "s")
-    ours = np.array([result.estimate for result in results], float)
-    report("difference from SPECIES, median", 100 * np.nanmedian(np.abs(np.floor(ours) / estimates - 1)), "%")
-    return report(
-        "speed against SPECIES, where it answered", peer[answered].sum() / times[answered].sum(), "times", at_least=200
+    report("difference from SPECIES, median", 100 * np.nanmedian(np.abs(np.floor(ours) / theirs - 1)), "%")
+    means = f"{peer[answered].mean():.2f} s against {1000 * times[answered].mean():.1f} ms"
+    report(
+        "speed against SPECIES, where it answered", peer[answered].sum() / times[answered].sum(), "times", note=means
     )
+    stopped = "its unfinished fits count until they were stopped"
+    return report("speed against SPECIES, all tables", peer.sum() / times.sum(), "times", at_least=200, note=stopped)
 
 
 def certified(result):
@@ -87,7 +98,7 @@ def main():
 
     if args.peer_tables > 0 and has_r("SPECIES"):
         chosen = np.unique(np.linspace(0, len(samples) - 1, args.peer_tables).round().astype(int))
-        met.append(against_peer([samples[i] for i in chosen], [results[i] for i in chosen], times[chosen]))
+        met.append(against_peer([samples[i] for i in chosen]))
     return not all(met)
 
 
