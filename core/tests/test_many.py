@@ -226,6 +226,12 @@ def test_faults_are_told_apart_by_cause_and_many_sets_of_methods_are_merged():
     assert summarise(grid, labels) == ["one or more of a, b, c and d on all samples: Text."]
 
 
+def test_a_long_option_is_shortened_only_in_the_table(cli):
+    method = f"hazard:action={'x' * 100}"
+    assert f"hazard:action={'x' * 29}… " in cli(f"-m {method}").stdout
+    assert "x" * 100 in cli(f"-m {method} --format csv").stdout
+
+
 def test_a_plugins_command_shares_the_options(cli):
     @click.command()
     @unseen.cli.input_options

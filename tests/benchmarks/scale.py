@@ -101,7 +101,7 @@ def growth():
 
 
 def two_workers(samples, folder):
-    """The whole command, so starting the workers counts."""
+    """The whole command. Starting it and its workers takes about a second, so a run of a few seconds gains less."""
     if "npmle" not in unseen.estimators():
         print("skipped  npmle is not installed, so two workers were not timed")
         return True
@@ -127,7 +127,7 @@ def main():
         if arguments.only in (None, "growth"):
             met.append(growth())
         if arguments.only in (None, "workers"):
-            met.append(two_workers(_bench.tables(arguments.tables, count=40), Path(folder)))
+            met.append(two_workers(_bench.tables(arguments.tables, count=200), Path(folder)))
     return not all(met)
 
 

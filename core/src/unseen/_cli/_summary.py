@@ -11,6 +11,8 @@ from .._sample import Sample
 from ._terminal import paragraph, table
 from ._warnings import summarise
 
+_LONGEST_OPTION = 30
+
 
 def as_table(
     samples: Sequence[Sample], results: Sequence[Estimate], registry: Registry, sources: list[str], width: int | None
@@ -80,9 +82,17 @@ def _labels(results: Sequence[Estimate], registry: Registry) -> list[str]:
     names = {result.method for result in results}
     defaults = {name: registry.estimators[name].Options().model_dump(mode="json") for name in names}
     return [
-        _specs.join(r.method, {key: value for key, value in r.options.items() if value != defaults[r.method][key]})
+        _specs.join(
+            r.method, {key: _short(value) for key, value in r.options.items() if value != defaults[r.method][key]}
+        )
         for r in results
     ]
+
+
+def _short(value: object) -> object:
+    """An option may hold data, such as the order of every individual."""
+    text = _specs.join("", {"": value}).removeprefix(":=")
+    return value if len(text) <= _LONGEST_OPTION else text[: _LONGEST_OPTION - 1] + "…"
 
 
 def _limits(result: Estimate) -> str:
