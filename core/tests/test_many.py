@@ -246,6 +246,11 @@ def test_a_plugins_command_shares_the_options(cli):
     assert CliRunner().invoke(count, "many.csv -j 2").stdout.split()[-2:] == ["=s1", "True"]
 
 
+def test_an_output_takes_bytes(tmp_path):
+    unseen.cli.Output(tmp_path / "plot.png", "table").write(b"\x89PNG\r\n")
+    assert (tmp_path / "plot.png").read_bytes() == b"\x89PNG\r\n"
+
+
 class Terminal(io.StringIO):
     def isatty(self):
         return True

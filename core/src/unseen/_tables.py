@@ -161,7 +161,7 @@ def _unwrap(table: Any) -> tuple[Any, Sequence[Any] | None, Sequence[Any] | None
         kinds = set(table.dtypes)
         sparse = kinds and all(getattr(kind, "fill_value", None) == 0 for kind in kinds)
         return table.sparse.to_coo() if sparse else _dense(table), table.index, table.columns
-    if hasattr(table, "tocsr") or np.ma.isMaskedArray(table):
+    if hasattr(table, "tocsr") or hasattr(table, "mask"):
         return table, None, None
     if hasattr(table, "__array__"):
         return np.asarray(table), None, getattr(table, "columns", None)

@@ -35,7 +35,7 @@ class Matrix:
 def tallies(matrix: Matrix) -> Iterator[Tally]:
     for start in range(0, len(matrix.samples), _SAMPLES):
         block = matrix.cells[start : start + _SAMPLES]
-        if not hasattr(block, "indptr") and not np.ma.is_masked(block) and block.dtype.kind in "iuf":
+        if not hasattr(block, "indptr") and not _has_gaps(block) and block.dtype.kind in "iuf":
             found = _by_binning(np.asarray(block))
         else:
             found = _by_sorting(*_entries(block))
@@ -94,11 +94,15 @@ def _entries(block: Any) -> tuple[Integers, Any]:
     """The row and the value of each cell that is not plainly zero."""
     if hasattr(block, "indptr"):
         return np.repeat(np.arange(block.shape[0]), np.diff(block.indptr)), block.data
-    if np.ma.is_masked(block):
+    if _has_gaps(block):
         block = np.where(block.mask, None, block.data)
     cells = np.asarray(block).ravel()
     filled = np.flatnonzero(cells != 0) if cells.dtype.kind in "iuf" else np.arange(cells.size)
     return filled // max(block.shape[1], 1), cells[filled]
+
+
+def _has_gaps(block: Any) -> bool:
+    return bool(np.any(getattr(block, "mask", False)))
 
 
 def _as_counts(values: Any) -> Integers | None:

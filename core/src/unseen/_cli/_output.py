@@ -34,8 +34,8 @@ class Output:
             raise UsageError(f"{path} is named for two outputs.")
         return _checked(path, None)
 
-    def write(self, text: str) -> None:
-        """Print the text, or replace the file with it, whole or not at all."""
+    def write(self, text: str | bytes) -> None:
+        """Print the text or bytes, or replace the file, whole or not at all."""
         write(text, self.path)
 
     def write_rows(self, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -105,24 +105,25 @@ def check_destination(path: Path | None, inputs: tuple[str, ...] = ()) -> None:
         raise UsageError(f"{path} is also an input, and would be overwritten.")
 
 
-def write(text: str, path: Path | None) -> None:
+def write(text: str | bytes, path: Path | None) -> None:
     if path is None or str(path) == "-":
         click.echo(text, nl=False, color=True)  # Otherwise click strips what looks like a colour from users' text.
         return
+    content = text.encode() if isinstance(text, str) else text
     try:
         if path.exists() and not path.is_file():
-            path.write_text(text, "utf-8")  # A device or a pipe, which must not be replaced.
+            path.write_bytes(content)  # A device or a pipe, which must not be replaced.
         else:
-            _replace(path.resolve(), text)
+            _replace(path.resolve(), content)
     except OSError as error:
         raise UsageError(f"{path} cannot be written: {error.strerror}.") from None
 
 
-def _replace(path: Path, text: str) -> None:
+def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".unseen-{os.urandom(6).hex()}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if path.exists():
