@@ -1,6 +1,7 @@
 """The ways to name a method with its options: `"ace"`, `"ace:cutoff=12"`, `{"name": "ace", "cutoff": 12}`."""
 
 import json
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -63,7 +64,7 @@ def validated(method: Method, given: Mapping[str, Any]) -> Options:
             return validated(method, {**given, key: None})
         cause = next((p["msg"] for p in error.errors() if p["type"] == "value_error"), "").removeprefix("Value error, ")
         raise UsageError(
-            f"{method.name}: {key} cannot be {value!r}. {cause or f'It takes {allowed(method, key)}.'}"
+            f"{method.name}: {key} cannot be {reprlib.repr(value)}. {cause or f'It takes {allowed(method, key)}.'}"
         ) from None
 
 

@@ -1,0 +1,103 @@
+"""The candidate populations: every shape at every depth, each with its prior weight and its expected table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._shapes import FAMILIES, GRID, STEP, Family, Floats, Parameters
+
+Singles = NDArray[np.float32]
+
+# The largest count of each bin. One more bin holds every count above the last.
+BINS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 17, 24, 36, 64, 150, 400])
+
+# The prior on the share of classes seen is flat, but for a smooth fall to zero that is half done at this share.
+_THIN = 0.09
+# A little weight is spread evenly over the log depth, for samples that are extremely shallow or deep.
+_EXTREMES = 2e-5
+
+# The log of the median class's expected count. Shapes take turns over the sub-steps, so that together they fill the
+# gaps between depths. One turn in `_TURNS` goes on to the extremes.
+_TURNS, _SUBSTEP = 12, STEP / 4
+_DEPTH_STEP = _TURNS * _SUBSTEP
+_USUAL, _ALL = (-7.5, 4.5), (-21.0, 12.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    """One candidate a column, in ascending order of the share of singletons.
+
+    Attributes:
+        shares: By bin, the share of the classes seen that are expected there.
+        log_odds: ln(unseen/seen).
+        family: An index into FAMILIES.
+    """
+
+    shares: Singles
+    log_shares: Singles
+    log_prior: Singles
+    log_odds: Singles
+    family: NDArray[np.int8]
+
+
+@lru_cache(maxsize=3)
+def library(occasions: int | None, families: Sequence[Family] = FAMILIES) -> Library:
+    """Built at first use, in a fraction of a second. Incidence data need one for each number of occasions."""
+    shapes = np.vstack([_centred(family.shapes(Parameters(family.count))) for family in families])
+    family = np.repeat(
+        np.array([FAMILIES.index(item) for item in families], np.int8), [item.count for item in families]
+    )
+    weight = np.array([item.weight / item.count for item in FAMILIES], np.float32)[family]
+
+    lowest = GRID[0] + _ALL[0]
+    kernel = _bin_probabilities(np.arange(lowest, GRID[-1] + _ALL[1] + _DEPTH_STEP, _SUBSTEP), occasions)
+    tables, priors, members = [], [], []
+    for turn in range(_TURNS):
+        depths = np.arange(*(_USUAL if turn else _ALL), _DEPTH_STEP) + turn * _SUBSTEP
+        chances = kernel[:, ((depths[:, None] + GRID - lowest) / _SUBSTEP).round().astype(int)]
+        table = (chances.reshape(-1, len(GRID)) @ shapes[turn::_TURNS].T).reshape(len(kernel), len(depths), -1)
+        seen = table[1:].sum(axis=0)
+        prior = np.maximum(np.gradient(seen, axis=0), 0) * seen**4 / (seen**4 + _THIN**4) + _EXTREMES * _DEPTH_STEP
+        prior[(depths < _USUAL[0]) | (depths > _USUAL[1] - _SUBSTEP / 2)] *= _TURNS
+        tables.append(table.reshape(len(kernel), -1))
+        priors.append((prior * weight[turn::_TURNS]).ravel())
+        members.append(np.tile(family[turn::_TURNS], len(depths)))
+
+    table = np.hstack(tables)
+    seen = table[1:].sum(axis=0)
+    order = np.argsort(table[1] / seen, kind="stable")
+    log_odds = np.log(np.maximum(table[0] / seen, 1e-30))
+    shares = np.maximum(np.take(table[1:] / seen, order, axis=1), 1e-14)
+    return Library(shares, np.log(shares), np.log(np.hstack(priors))[order], log_odds[order], np.hstack(members)[order])
+
+
+def _centred(shapes: Floats) -> Singles:
+    """Each shape moved so that its median is 0. Negligible weights are dropped, as they slow the arithmetic."""
+    middle = len(GRID) // 2
+    median = (shapes.cumsum(axis=1) < 0.5).sum(axis=1)
+    padded = np.pad(np.where(shapes > 1e-12, shapes, 0).astype(np.float32), ((0, 0), (middle, middle)))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, len(GRID), axis=1)
+    centred: Singles = windows[np.arange(len(shapes)), median]
+    return centred
+
+
+def _bin_probabilities(log_rates: Floats, occasions: int | None) -> Singles:
+    """For a class of each rate: the chance that it is missed, and that it falls in each bin.
+
+    Its count is Poisson. Over T occasions it is binomial, with the chance 1 − exp(−rate/T) on each.
+    """
+    rates, j = np.exp(log_rates), np.arange(1, BINS[-1] + 1)[:, None]
+    with np.errstate(divide="ignore"):
+        if occasions is None:
+            steps = log_rates - np.log(j)
+        else:
+            rates = np.minimum(rates, 50.0 * occasions)
+            steps = np.log(np.expm1(rates / occasions)) + np.log(np.maximum(float(occasions) + 1 - j, 0) / j)
+    chances = np.exp(np.vstack([0 * rates, steps]).cumsum(axis=0) - rates)
+    binned = np.add.reduceat(chances, np.append([0, 1], BINS[:-1] + 1))
+    rest = 1 - binned.sum(axis=0)
+    table = np.vstack([binned, np.where(rest > 1e-9, rest, 0)])
+    return np.where(table > 1e-22, table, 0).astype(np.float32)

@@ -1,0 +1,73 @@
+"""Bayes' rule over the library: how well each candidate population explains a sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen import Sample
+
+from ._library import BINS, Library
+from ._shapes import Floats
+
+# No shape is exactly right. The number of classes in a bin may miss its expectation by this share, over and above
+# sampling noise: little among the rare classes, and more among the abundant, which say less about the unseen.
+MISFIT = np.linspace(0.03, 0.15, len(BINS) + 1)
+# Candidates this far below the best, in log posterior, are left out.
+_NEGLIGIBLE = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """The candidates that matter, and their posterior probabilities.
+
+    Attributes:
+        deviance: The lowest of any candidate, which is near the number of bins if some candidate fits.
+    """
+
+    candidates: NDArray[np.intp]
+    probabilities: Floats
+    deviance: float
+
+
+def weigh(sample: Sample, library: Library) -> Weights:
+    """The log-likelihood is multinomial, with each bin's weight the share of its variance that is sampling noise.
+
+    With f classes in a bin and q expected, that is Σ w·f·ln q − Σ w·f · ln Σ w·q, where w = 1/(1 + f·misfit²).
+    """
+    f = _binned(sample)
+    near = _near(library, f)
+    shares, log_shares = library.shares[:, near], library.log_shares[:, near]
+    if len(f) < len(shares):
+        shares = np.vstack([shares[: len(f) - 1], shares[len(f) - 1 :].sum(axis=0)])
+        log_shares = np.log(shares)
+    w = 1 / (1 + f * MISFIT[: len(f)] ** 2)
+    counted = w * f
+    log_likelihood = counted.astype(np.float32) @ log_shares
+    log_likelihood -= np.float32(counted.sum()) * np.log(w.astype(np.float32) @ shares)
+
+    deviance = 2 * float(counted[f > 0] @ np.log(f[f > 0] / counted.sum()) - log_likelihood.max())
+    # If even the best fits badly, the misfit is larger than was allowed for, and the evidence is worth less.
+    log_posterior = log_likelihood / np.float32(max(deviance / len(BINS), 1)) + library.log_prior[near]
+    peak = log_posterior.max()
+    kept = np.flatnonzero(log_posterior > peak - _NEGLIGIBLE)
+    probabilities = np.exp(log_posterior[kept] - peak).astype(float)
+    return Weights(near.start + kept, probabilities / probabilities.sum(), deviance)
+
+
+def _binned(sample: Sample) -> Floats:
+    """The classes in each bin. A lumped tail swallows the bins that it reaches into."""
+    whole = len(BINS) if sample.lumped_above is None else int((sample.lumped_above >= BINS).sum())
+    counts, classes = (np.fromiter(items, float) for items in (sample.frequencies, sample.frequencies.values()))
+    f = np.bincount(np.minimum(BINS.searchsorted(counts), whole), classes, whole + 1).astype(float)
+    f[-1] += sample.abundant
+    return f
+
+
+def _near(library: Library, f: Floats) -> slice:
+    """The candidates whose share of singletons is within five SDs of the sample's. The others would weigh nothing."""
+    size, share = f.sum(), f[0] / f.sum()
+    reach = 2.5 * np.sqrt(1 / size + 2 * MISFIT[0] ** 2 * share * (1 - share))
+    angles = np.clip(np.arcsin(np.sqrt(share)) + np.array([-reach, reach]), 0, np.pi / 2)
+    first, last = library.shares[0].searchsorted((np.sin(angles) ** 2).astype(np.float32))
+    return slice(max(first - 500, 0), last + 500)
