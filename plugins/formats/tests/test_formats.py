@@ -167,7 +167,7 @@ FILES = {
     ),
     "inext": ("inext", ",A,B / nT,9,4 / x,1,4 / y,7,1 / z,1,NA", [("A", {1: 2, 7: 1}, 9), ("B", {1: 1, 4: 1}, 4)]),
     "spader": ("spader", "1 9 2 4 3 1 7 1", [("input", {1: 9, 2: 4, 3: 1, 7: 1}, None)]),
-    "spader, incidence": ("spader", "18 / 1 / 9 / 2 / 4 / 3 / 1", [("input", {1: 9, 2: 4, 3: 1}, 18)]),
+    "spader, incidence": ("spader", "18 / 1 / 9 / 2 / 4 / 3 / 1 / 4 / 0", [("input", {1: 9, 2: 4, 3: 1}, 18)]),
     "spader, pairs": ("spader", "18 / 1 9 / 2 4 / 3 1", [("input", {1: 9, 2: 4, 3: 1}, 18)]),
 }
 CONTENT = {key: content if isinstance(content, bytes) else text(content) for key, (_, content, _) in FILES.items()}
@@ -275,7 +275,7 @@ def test_a_refusal_names_the_flag(content, flag, keywords, observed):
         (workbook(Data=[["site", "species"], ["A", "x"], ["A", "y"], ["B", "x"]]), {}, [2, 1]),
         (workbook(Data=[["ch"], ["010"], ["110"]]), {}, [2]),
         (workbook(Data=[[1, 5], [2, 3], [2, 1]]), {"layout": "table"}, [3, 3]),
-        ("1 9 2 4 3 1", {"layout": "counts"}, [6]),
+        ("1 9 2 4 3 1 7 1", {"layout": "counts"}, [8]),
         (
             "*MultipleSampleSets*~2 / W~*SampleSet*~1~0~0 / 2~2 / 1~1 / 0~3 / "
             "F~*SampleSet*~2~0~0 / 3~2 / 1~1~1 / 0~0~2",
@@ -294,6 +294,7 @@ def test_options(content, keywords, observed):
     [
         "1 1 2 2 3 3 4 5",
         "100 / 110 / 101",
+        "1,5,2,3,3,1",
         "t1,2,1,0 / t2,2,5,1",
         "Butterflies / 3 2 / 4 1 / 5 1 / 6 1",
         "A,B,C / 3,3, / 1,2,3 / 1,0,1 / 2,2,2",

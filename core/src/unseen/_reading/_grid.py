@@ -93,6 +93,8 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
         return False
     if all(len(row) > 1 for row in rows):
         return all(is_numeric(row[0]) for row in rows) or all(re.fullmatch(r"[0-9.]+,0+", word) for word in words)
+    if any(re.search(",0[0-9]{2}", word) for word in words):
+        return True
     # `1,0 / 2,0 / 3,0` is a frequency table with nothing in it.
     whole = [word.partition(",")[0] for word in words]
     return all(re.fullmatch(r"[0-9.]+,0+", word) for word in words) and whole[:3] != ["1", "2", "3"][: len(whole)]

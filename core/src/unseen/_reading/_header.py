@@ -108,7 +108,8 @@ def _is_bare_title(row: Row, below: Row, width: int, numeric: list[int]) -> bool
         return not below.filled or (
             is_text(below.cells[0]) and not any(map(is_numeric, below.cells)) and not below.cells[0][0].isdigit()
         )
-    if len(row.cells) == width - 1 and numeric[0] > 0:
+    # R heads a lone column `x`, with an empty heading or none above the row names.
+    if (len(row.cells) == width - 1 and numeric[0] > 0) or row.cells == ["x"] or (below.cells[0] and not row.cells[0]):
         return False
     return len(row.filled) == 1 or (numeric[0] == 0 and len(row.cells) > width and not is_numeric(row.cells[1]))
 
@@ -150,7 +151,7 @@ def _heads_row_names(first: list[str], below: list[str], grid: Grid) -> bool:
         return not _headings.in_series(first[0], below[0])
     # Names that are numbers could as well be counts, under a title.
     numbered = below == [str(i) for i in range(1, len(below) + 1)]
-    return len(first) > 1 and len(set(below)) == len(below) and (numbered or grid.delimiter != " ")
+    return (len(first) > 1 or first == ["x"]) and len(set(below)) == len(below) and (numbered or grid.delimiter != " ")
 
 
 def _has_header(source: str, rows: list[Row]) -> bool:
@@ -177,7 +178,7 @@ def _has_header(source: str, rows: list[Row]) -> bool:
         return bool(above) or (not numeric and all(map(is_text, first)))
     if words > 1 and 2 * words > len(above):
         return True
-    if _could_be_names([cell for cell in above if not _headings.is_total(cell)]):
+    if _could_be_names([cell for cell in above if not _headings.is_total(cell)], labelled=is_text(first[0])):
         raise DataError(
             f"{source}, line {rows[0].line}: this line could be counts, or a header that numbers the samples. "
             "Choose with --header or --no-header (header= in Python). For a frequency table that runs across "
@@ -186,12 +187,12 @@ def _has_header(source: str, rows: list[Row]) -> bool:
     return False
 
 
-def _could_be_names(cells: list[str]) -> bool:
+def _could_be_names(cells: list[str], *, labelled: bool) -> bool:
     """Whether numbers look like years, like 007, or like 1, 2, 3, 4 or 101, 102, 103."""
     values = [Notation().count(cell) or 0 for cell in cells]
     if len(values) < 2 or len(set(values)) < len(values):
         return False
     years = min(values) >= 1900 and max(values) <= 2100
-    run = 4 if values[0] < 10 else 3
+    run = 3 if values[0] >= 10 or (labelled and values == [1, 2, 3]) else 4
     consecutive = values == sorted(values) and values[0] > 0 and values[:run] == list(range(values[0], values[0] + run))
     return years or consecutive or any(re.fullmatch(r"0[0-9]+", cell) for cell in cells)

@@ -131,6 +131,17 @@ def is_total(heading: str) -> bool:
     return heading.lower().translate(_SPACING) in _TOTALS
 
 
+def is_summary(heading: str) -> bool:
+    """`Total`, and what stands beside it: `Total individuals`, `Number of species`, `Mean`."""
+    if is_total(heading):
+        return True
+    if not heading.lower().startswith(("total", "mean", "average", "richness", "species rich", "species count", "n")):
+        return False
+    words = _words(heading) - {"species", "taxa", "otus"}
+    counted = "total" in words or (bool(words) and words != _words(heading))
+    return (counted and words <= _AMOUNT) or words in ({"mean"}, {"average"}, {"richness"})
+
+
 def hints_at_total(heading: str) -> bool:
     """`All`, `Total reads`, or no name at all: totals if they add up."""
     return not heading or bool(_words(heading) & {"all", "total", "totals", "sum", "pooled", "combined", "overall"})

@@ -30,7 +30,11 @@ def choose_layout(table: Table) -> Layout:
         or _headings.is_total(others[0].heading or "")
     ):
         return "frequencies"
-    if table.labels and (first.heading is not None or table.labels[0].position < first.position):
+    # R numbers the rows of a frequency table as it does any other's.
+    numbered = (
+        len(others) == 1 and [c.heading for c in table.labels] == [""] and list(first.cells[:3]) == ["1", "2", "3"]
+    )
+    if table.labels and not numbered and (first.heading is not None or table.labels[0].position < first.position):
         return "table"
     # A bad value is a better thing to report than a doubt about the layout.
     counts = table.counts(blanks=len(table.lines) > 1 and (len(others) > 1 or first.heading is not None))
@@ -118,6 +122,8 @@ def read_counts(table: Table, layout: Layout) -> CountTable:
             f"{label[:40]!r} labels {times} rows. Each row is counted as a class of its own"
             + ("; --layout long adds them up." if width == 1 else ".")
         )
+    if headings is None and min(height, width) > 1:
+        table.notes.append(f"Line {table.lines[0]} holds counts; if it is a header, use --header.")
     if len(counts) == 1:
         table.notes.insert(0, "Read as one list of counts.")
     else:

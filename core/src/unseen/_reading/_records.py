@@ -41,6 +41,8 @@ def long_roles(table: Table) -> Roles | None:
     naming = free if settings.layout or given else [column for column in table.labels if column in free]
     samples = given.get("sample") or _sample_columns(naming)
     kinds = given.get("class") or _class_columns([column for column in naming if column not in samples])
+    if not samples and not given and _leads_triples(columns, kinds, table):
+        samples = columns[:1]
     rest = [column for column in table.numbers if column in free and column not in samples + kinds]
     counts = given.get("count") or [c for c in rest if _headings.names_amounts(c.heading or "")] or rest
     if settings.layout is None and not given:
@@ -89,19 +91,34 @@ def _looks_long(table: Table, samples: list[Column], kinds: list[Column], counts
         # Plots within sites have a row each, and a column for each class.
         return repeated and (len(table.numbers) < 2 or amounts) and len(counts) < 2
     if not table.numbers:
-        return bool(kinds) and len(set(zip(*(column.cells for column in kinds), strict=True))) < len(table.lines)
-    naming = [c for c in table.labels if c not in kinds[:-1] and not _headings.names_rank(c.heading or "")]
-    varied = [column for column in naming if len(column.distinct) > 1]
-    if len(table.numbers) == 1 and len(varied) > 1 and all(column.repeats for column in varied):
+        return bool(kinds) and _repeat_together(kinds)
+    varied = [c for c in table.labels if len(c.distinct) > 1 and not _headings.names_rank(c.heading or "")]
+    if len(table.numbers) > 1 or not all(column.repeats for column in table.labels):
+        return False
+    if kinds and kinds[-1] in varied and _repeat_together(kinds):
         raise DataError(
-            f"{table.source} could be a long table, with a row for each sample and class, or one list of counts. "
-            f"Choose with --layout long, for the columns sample, class and count in that order, or --layout counts. "
-            f"For another order: {_NAME_THEM[0].lower()}{_NAME_THEM[1:]}."
-            if not kinds
-            else f"{table.source} lists a class more than once, so it could be a long table. {_NAME_THEM}; "
+            f"{table.source} lists a class more than once, so it could be a long table. {_NAME_THEM}; "
             "or use --layout long to add up each class, or --layout counts to make each row a class."
         )
+    if len(varied) > 1 and not kinds:
+        raise DataError(
+            f"{table.source} could be a long table, with a row for each sample and class, or one list of counts. "
+            f"Choose with --layout counts, or --layout long for sample, class and count in that order. {_NAME_THEM}, "
+            "for another order."
+        )
     return False
+
+
+def _repeat_together(columns: list[Column]) -> bool:
+    return len(set(zip(*(column.cells for column in columns), strict=True))) < len(columns[0].cells)
+
+
+def _leads_triples(columns: list[Column], kinds: list[Column], table: Table) -> bool:
+    """Whether the columns are sample, class and count, though the first has a heading such as `habitat`."""
+    first = columns[0]
+    shaped = len(columns) == 3 and kinds == columns[1:2] and table.numbers == columns[2:]
+    named = _headings.names_rank(first.heading or "") or _headings.names_labels(first.heading or "")
+    return shaped and not named and first.repeats and kinds[0].repeats and not _repeat_together(columns[:2])
 
 
 def read_long(table: Table, roles: Roles) -> CountTable:
@@ -193,6 +210,8 @@ def read_observations(source: str, text: str, header: bool | None, notes: list[s
         for number, line in enumerate(lines_of(unicodedata.normalize("NFC", text)), 1)
     ]
     lines = [(number, line) for number, line in lines if line and not re.fullmatch(r"[,;]{2,}|sep=.", line)]
+    if lines and lines[0][1] == '"x"' and header is None:  # R's heading for a vector.
+        header = True
     names = [line[1:-1].strip() if line[0] == line[-1] == '"' != line else line for _, line in lines]
     if names and header is not False and (start := _heading(names) or int(bool(header))):
         notes.append(f"Line {lines[start - 1][0]} is the header.")

@@ -18,7 +18,7 @@ from ._layouts import choose_layout, read_counts, read_frequencies
 from ._records import are_observations, long_roles, read_long, read_observations
 from ._settings import OF_TABLES, Settings
 from ._shape import shape
-from ._totals import drop_totals
+from ._totals import drop_named_rows, drop_other_totals
 
 Part = Sample | CountTable
 TEXT = "text"  # The name of the core's own reader.
@@ -134,12 +134,13 @@ class Source:
         if settings.layout == "observations" or (undecided and are_observations(self._grid)):
             return [read_observations(self.name, self.text, settings.header, notes)]
         table = shape(self._grid, settings, notes)
-        drop_totals(table)
+        totalled = drop_named_rows(table)
         if roles := long_roles(table):
             return [read_long(table, roles)]
         if not table.numbers:
             last = table.labels[-1]
             raise table.error(0, last, f"{last.cells[0][:40]!r} is not a number, and no column holds counts.")
+        drop_other_totals(table, rows=not totalled)
         table.say_labels()
         layout = settings.layout or choose_layout(table)
         return [*read_frequencies(table)] if layout == "frequencies" else [read_counts(table, layout)]

@@ -1,6 +1,7 @@
 """Rows and columns of totals, known by their names or by their arithmetic."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, takewhile
 
 from .._errors import listed
 from . import _headings
@@ -11,14 +12,28 @@ from ._table import Column, Table
 _LARGE, _MANY = 20, 4
 
 
-def drop_totals(table: Table) -> None:
+def drop_named_rows(table: Table) -> bool:
+    """Leave out the rows that are called totals. Gives whether there were any."""
     if table.settings.totals is False or not table.numbers:
-        return
+        return False
+    if table.labels and len(table.numbers) > 1:
+        labels = table.labels[0].cells[:-1]
+        about = list(takewhile(lambda label: _headings.names_covariate(label, beside_samples=False), labels))
+        if about:
+            table.notes.append(f"Rows that describe the samples are left out: {listed(map(repr, about))}.")
+            table.drop_rows(range(len(about)))
     if rows := _named_rows(table):
         _drop_rows(table, rows)
+    return bool(rows)
+
+
+def drop_other_totals(table: Table, *, rows: bool) -> None:
+    """Leave out columns of totals, and with `rows` a last row that adds up."""
+    if table.settings.totals is False:
+        return
     if columns := _named_columns(table):
         _drop_columns(table, columns)
-    if not rows and len(table.lines) > 2 and _last_row_sums(table):
+    if rows and len(table.lines) > 2 and _last_row_sums(table):
         _drop_rows(table, [len(table.lines) - 1])
     if not columns and len(table.numbers) > 2:
         for column in (table.numbers[-1], table.numbers[0]):
@@ -44,29 +59,25 @@ def _drop_columns(table: Table, columns: list[Column]) -> None:
 
 
 def _named_rows(table: Table) -> list[int]:
-    rows: set[int] = set()
+    named: dict[int, str] = {}
     for column in (*table.labels, table.numbers[0]):
-        if names := set(filter(_headings.is_total, column.distinct)):
-            rows |= {row for row, cell in enumerate(column.cells) if cell in names and not _is_word(table, cell, row)}
-    return sorted(rows) if len(rows) < len(table.lines) else []
-
-
-def _is_word(table: Table, label: str, row: int) -> bool:
-    """Whether `total` or `sum` is a class here, as in a list of words. A total is no smaller than its parts."""
-    if label.isupper() or not table.labels:
-        return False
-    if label.istitle() and row == len(table.lines) - 1:
-        return False
-    values = [table.notation.count(cell) or 0 for cell in table.numbers[-1].cells]
-    if label.islower() and 0 < row < len(values) - 1 and len(table.labels) == 1 and not table.labels[0].repeats:
-        return values[row] not in (sum(values[:row]), sum(values) - values[row])
-    return label.islower() and 0 < values[row] < max(values)
+        if names := set(filter(_headings.is_summary, column.distinct)):
+            named |= {row: cell for row, cell in enumerate(column.cells) if cell in names}
+    if table.labels and (words := [row for row, name in named.items() if name.islower()]):
+        # In a list of words, `total` and `sum` are classes. They are totals only where the numbers allow it.
+        values = [table.notation.count(cell) or 0 for cell in table.numbers[-1].cells]
+        running, largest = [0, *accumulate(values)], max(values)
+        for row in words:
+            adds_up = values[row] in (0, running[row], running[-1] - values[row])
+            if not adds_up and (values[row] < largest or 0 < row < len(values) - 1):
+                del named[row]
+    return sorted(named) if len(named) < len(table.lines) else []
 
 
 def _named_columns(table: Table) -> list[Column]:
-    columns = [column for column in table.numbers if _headings.is_total(column.heading or "")]
+    columns = [column for column in table.numbers if _headings.is_summary(column.heading or "")]
     # `frequency, total` heads a frequency table.
-    if len(table.numbers) == 2 and not table.labels:
+    if len(table.numbers) == 2 and not any(is_text(column.cells[0]) for column in table.labels):
         return []
     return columns if len(columns) < len(table.numbers) else []
 

@@ -80,7 +80,8 @@ class SpadeR(unseen.Reader):
         times = pairs[::2]
         # A sorted list of counts, such as 1 1 2 2 3 3, rises everywhere.
         rising = all(a < b for a, b in pairwise(times)) and pairs != sorted(pairs)
-        return times[:3] == [1, 2, 3] and rising and (units is None or times[-1] <= units)
+        enough = len(times) > 3 or self._under_units(rows)
+        return times[:3] == [1, 2, 3] and rising and enough and (units is None or times[-1] <= units)
 
     @staticmethod
     def _under_units(rows: list[list[str]]) -> bool:

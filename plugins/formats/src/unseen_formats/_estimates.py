@@ -100,6 +100,8 @@ def _parameters(source: unseen.Source, rows: list[Row], form: int | None) -> tup
     if codes and codes[0] not in _FORMS and form is None:
         raise source.error(f"format {codes[0]} is not supported; formats 1 to 4 are.", first, at + 2)
     species, samples = [*source.counts(sizes[:2], line), 1][:2]
+    if not species or not samples:
+        raise source.error("it states no species, or no samples.", line)
     skip = (codes[1], codes[2]) if len(codes) == 3 else None
     return " ".join(title[:at]), _Set(source, line, species, samples, data, form or next(iter(codes), None), skip)
 
