@@ -97,6 +97,8 @@ def test_the_same_table_however_it_was_saved(text):
         '"","x" / "1",1 / "2",1 / "3",5 / "4",2 / "5",1',
         '"x" / "1" 1 / "2" 1 / "3" 5 / "4" 2 / "5" 1',
         "V1 V2 / 1 1 3 / 2 2 1 / 3 3 0 / 4 4 0 / 5 5 1",
+        'Birds seen / "" / species / a / c / c / b / c / d / c / d / c / e',
+        "Birds /  / a / c / c / b / c / d / c / d / c / e",
         "a / c / c / b / c / d / c / d / c / e",
         "Species / Acer sp. 1 / c c / c c / B, L. / c c / d / c c / NA / d / c c / e",
         "species,date / a,x / c,x / c,y / b,y / c,x / d,x / c,y / d,x / c,y / e,y",
@@ -137,6 +139,7 @@ def test_the_same_sample_however_it_was_saved(text):
             {"header": False, "samples_in": "rows"},
             [{1: 1, 2: 1, 3: 1}, {1: 1, 2: 1}],
         ),
+        (",7,9 / 562,5,1 / 817,2,0", "--header", {"header": True}, [{2: 1, 5: 1}, {1: 1}]),
         ("sp 1 / sp 2 / sp 1", "--layout observations", {"layout": "observations"}, [{1: 1, 2: 1}]),
         ("species / 101 / 102 / 101", "--layout observations", {"layout": "observations"}, [{1: 1, 2: 1}]),
         ("oak / ash / elm", "--layout observations", {"layout": "observations"}, [{1: 3}]),
@@ -179,8 +182,10 @@ def test_it_says_what_it_decided():
     assert "--incidence" in read("id,A,B / x,1,0 / y,1,1").notes[-1]
 
 
-def test_a_heading_is_a_covariate_only_where_it_cannot_be_a_sample():
+def test_headings_that_could_be_mistaken_for_something_else():
     assert list(tables("taxon,Control,Treatment / x,1,2 / y,1,5")) == ["Control", "Treatment"]
+    assert list(tables(",0,1,2 / 0,5,1,1 / 1,2,0,1")) == ["0", "1", "2"]
+    assert list(tables(",007,B / 562,5,1 / 817,2,0")) == ["007", "B"]
     assert tables("taxon,sample / x,1 / y,1") == {"sample": {1: 2}}
     assert tables("plot,treatment,x,y / 1,1,4,4 / 2,2,0,3") == {"1": {4: 2}, "2": {3: 1}}
 

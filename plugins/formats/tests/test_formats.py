@@ -214,6 +214,7 @@ def test_no_reader_has_a_fault_on_a_file_cut_short_or_of_another_format(key):
         (CONTENT["kraken"][:-16], "line 8.*truncated"),
         (CONTENT["estimates, triplets"][:-9].replace(b"Wood", b"W\t*SampleSet*\t3\t0\t0"), "truncated"),
         ("*MultipleSampleSets*~2 / W~*SampleSet*~1~0~0 / 1~2 / 1~1", "announces 2"),
+        (b"sheet9.xml".join(CONTENT["workbook"].rsplit(b"sheet2.xml", 1)), "corrupt"),
         (qza()[:-500] + bytes(60) + qza()[-440:], "corrupt"),
         (qza("FeatureTable[RelativeFrequency]"), r"holds FeatureTable\[RelativeFrequency\]"),
         (biom_hdf5(COUNTS / 8), "proportions"),
@@ -265,7 +266,7 @@ def test_a_refusal_names_the_flag(content, flag, keywords, observed):
     [
         (SHARED, {"reader": "mothur-shared:label=0.10"}, [2, 2]),
         (SHARED, {"incidence": True}, [3]),
-        (KRAKEN, {"reader": "kraken:rank=G"}, [2]),
+        (KRAKEN, {"reader": "kraken:rank=genus"}, [2]),
         (biom_hdf5(), {"samples_in": "rows"}, [1, 2, 2]),
         (qza(), {"samples": "007"}, [2]),
         ("9 / 7 / 1 / 1", {"reader": "inext"}, [3]),

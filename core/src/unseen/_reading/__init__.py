@@ -9,7 +9,7 @@ import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from .. import _specs
@@ -135,7 +135,7 @@ class Study:
     def add(self, file: Any) -> tuple[str, list[str]]:
         """Read a file or a table in memory. Gives what it is called, and how it was read."""
         try:
-            name, stem, parts, notes = self._load(file) if _is_file(file) else self._load_table(file)
+            name, stem, parts, notes = self._load(file, self.settings) if _is_file(file) else self._load_table(file)
             groups = [_study.group(name, stem, part) for part in parts]
         except MemoryError:
             raise DataError(f"{getattr(file, 'name', file)} is too large for this computer's memory.") from None
@@ -169,9 +169,9 @@ class Study:
             return Samples(combined, notes)
         return Samples((sample for group in groups for sample in group.samples), notes)
 
-    def _load(self, file: File) -> Loaded:
+    def _load(self, file: File, settings: Settings) -> Loaded:
         name, content = _content.fetch(file)
-        source = Source(name, content, self.settings, self.registry)
+        source = Source(name, content, settings, self.registry)
         return name, _content.stem(name), source._read(), source._notes
 
     def _load_table(self, table: Any) -> Loaded:
@@ -179,14 +179,15 @@ class Study:
 
         if not _tables.is_table(table):
             raise UsageError(f"read takes a path, an open file or a table, not {type(table).__name__}.")
+        headed = replace(self.settings, header=True) if self.settings.header is None else self.settings
         if (text := _tables.as_text(table)) is not None:
-            return self._load(text)
+            return self._load(text, headed)
         if unused := [f"{key}=" for key in OF_TABLES if getattr(self.settings, key) is not None]:
             if not hasattr(table, "to_csv"):
                 raise UsageError(f"{listed(unused)} can describe a file or a data frame, not an array.")
             text = io.StringIO(table.to_csv(index=any(table.index.names) or table.index.dtype.kind not in "iu"))
             text.name = "the frame"
-            return self._load(text)
+            return self._load(text, headed)
         axis = self.settings.samples_in
         if getattr(table, "ndim", 2) == 1 or not (self.pool or self.incidence):
             samples, notes = _tables.read_table(table, samples_in=axis)

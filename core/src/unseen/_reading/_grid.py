@@ -37,8 +37,8 @@ def lines_of(text: str) -> list[str]:
 def split(text: str, source: str, delimiter: str | None) -> Grid:
     """The rows that hold anything, with spaces trimmed from their cells."""
     lines = lines_of(text)
-    opening = " ".join(line[:100] for line in lines[:50])
-    if "{" in opening and re.match(r'\s*(\[\s*)?\{\s*"', opening):
+    opening = "\n".join(line[:100] for line in lines[:10])
+    if "{" in opening and re.search(r'(?m)^\s*(\[\s*)?\{\s*"', opening):
         raise DataError(f"{source} is JSON, which no installed reader takes in this form. Export it as CSV.")
     if opening.lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
         raise DataError(f"{source} is a web page or XML, not a table. If it was downloaded, fetch the raw file.")

@@ -81,7 +81,7 @@ def _header_below_title(rows: list[Row], width: int, numeric: list[int]) -> int 
         cells = ["", *row.cells] if len(row.cells) == width - 1 else row.cells
         fits = width > 1 and len(cells) >= width and not any(cells[width:])
         names = [cells[column] for column in numeric] if fits else []
-        named = fits and all(map(is_text, names)) and len(set(names)) == len(names)
+        named = fits and all(map(is_text, names)) and _distinct(names)
         apart = i > 0 and row.line > rows[i - 1].line + 1
         wider = all(len(other.filled) <= 2 < len(row.filled) for other in rows[:i])
         labelled = fits and len(row.filled) > 1 and _headings.names_labels(row.filled[0])
@@ -151,7 +151,7 @@ def _heads_row_names(first: list[str], below: list[str], grid: Grid) -> bool:
         return not _headings.in_series(first[0], below[0])
     # Names that are numbers could as well be counts, under a title.
     numbered = below == [str(i) for i in range(1, len(below) + 1)]
-    return (len(first) > 1 or first == ["x"]) and len(set(below)) == len(below) and (numbered or grid.delimiter != " ")
+    return (len(first) > 1 or first == ["x"]) and _distinct(below) and (numbered or grid.delimiter != " ")
 
 
 def _has_header(source: str, rows: list[Row]) -> bool:
@@ -169,7 +169,15 @@ def _has_header(source: str, rows: list[Row]) -> bool:
         return True
     numeric = [i for i in range(len(first)) if any(is_numeric(cells[i]) for cells in below)]
     if not first[0] and any(cells[0] for cells in below):
-        return 0 not in numeric or all(is_text(cell) for cell in first[1:] if cell)
+        row_names = [cells[0] for cells in below]
+        if 0 not in numeric or any(map(is_text, first)):
+            return True
+        # An empty corner above distinct numbers and beside distinct numbers: labels, or a count left blank.
+        if len(first) > 2 and all(row_names) and _distinct(row_names) and _distinct(first[1:]):
+            if row_names in ([str(i + start) for i in range(len(below))] for start in (0, 1)):
+                return True
+            raise _header_or_counts(source, rows[0])
+        return False
     if is_text(first[0]) and _headings.in_series(first[0], below[0][0]) and 0 not in numeric:
         return False
     above = [first[i] for i in numeric if first[i]]
@@ -179,18 +187,26 @@ def _has_header(source: str, rows: list[Row]) -> bool:
     if words > 1 and 2 * words > len(above):
         return True
     if _could_be_names([cell for cell in above if not _headings.is_total(cell)], labelled=is_text(first[0])):
-        raise DataError(
-            f"{source}, line {rows[0].line}: this line could be counts, or a header that numbers the samples. "
-            "Choose with --header or --no-header (header= in Python). For a frequency table that runs across "
-            "the page, use --layout frequencies --samples-in rows."
-        )
+        raise _header_or_counts(source, rows[0])
     return False
+
+
+def _distinct(cells: list[str]) -> bool:
+    return len(set(cells)) == len(cells)
+
+
+def _header_or_counts(source: str, row: Row) -> DataError:
+    return DataError(
+        f"{source}, line {row.line}: this line could be counts, or a header that numbers the samples. "
+        "Choose with --header or --no-header (header= in Python). For a frequency table that runs across "
+        "the page, use --layout frequencies --samples-in rows."
+    )
 
 
 def _could_be_names(cells: list[str], *, labelled: bool) -> bool:
     """Whether numbers look like years, like 007, or like 1, 2, 3, 4 or 101, 102, 103."""
     values = [Notation().count(cell) or 0 for cell in cells]
-    if len(values) < 2 or len(set(values)) < len(values):
+    if len(values) < 2 or not _distinct(cells):
         return False
     years = min(values) >= 1900 and max(values) <= 2100
     run = 3 if values[0] >= 10 or (labelled and values == [1, 2, 3]) else 4

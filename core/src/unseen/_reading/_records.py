@@ -1,6 +1,5 @@
 """Layouts with a line for each record: long tables, and raw lists of observations."""
 
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -205,19 +204,21 @@ def _either(grid: Grid, reading: str) -> DataError:
 
 def read_observations(source: str, text: str, header: bool | None, notes: list[str]) -> CountTable:
     """Each line is one individual, and names its class."""
-    lines = [
-        (number, line.strip().strip(",;").strip() or line.strip())
-        for number, line in enumerate(lines_of(unicodedata.normalize("NFC", text)), 1)
-    ]
-    lines = [(number, line) for number, line in lines if line and not re.fullmatch(r"[,;]{2,}|sep=.", line)]
-    if lines and lines[0][1] == '"x"' and header is None:  # R's heading for a vector.
-        header = True
-    names = [line[1:-1].strip() if line[0] == line[-1] == '"' != line else line for _, line in lines]
-    if names and header is not False and (start := _heading(names) or int(bool(header))):
-        notes.append(f"Line {lines[start - 1][0]} is the header.")
-        names = names[start:]
+    lines = [line.strip() for line in lines_of(unicodedata.normalize("NFC", text))]
+    # A spreadsheet pads its lines with delimiters, and quotes some.
+    lines = [line.strip(",; ") if len(line) > 1 else line for line in lines]
+    names = [line[1:-1].strip() if len(line) > 1 and line[0] == line[-1] == '"' else line for line in lines]
+    used = [i for i, name in enumerate(names) if name and name != "sep="]
+    names = [names[i] for i in used]
+    if names and header is not False:
+        # R heads a vector "x". A line that stands apart from an unbroken list is its title.
+        apart = len(used) > 2 and used[1] > used[0] + 1 and used[-1] - used[1] == len(used) - 2
+        titled = (apart or lines[used[0]] == '"x"') and names.count(names[0]) == 1
+        if start := _heading(names) or int(header or titled):
+            notes.append(f"Line {used[start - 1] + 1} is the header.")
+            names = names[start:]
     seen = Counter(names)
-    if absent := sum(seen.pop(name, 0) for name in ("", *_NOT_RECORDED)):
+    if absent := sum(seen.pop(name, 0) for name in _NOT_RECORDED):
         notes.append(f"Lines that say NA are left out: {absent} of them.")
     if not seen:
         raise DataError(f"{source}, line 1, column 1: it is empty. Expected one observation a line.")

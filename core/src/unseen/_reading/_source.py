@@ -149,8 +149,9 @@ class Source:
         """The samples, by the reader that the user names or that recognises the content."""
         chosen = self._choose()
         found = self.read_table() if chosen is None else self._run(*chosen)
-        if self._guess and (chosen is None or not chosen[0].container):
-            self.note(self._guess)
+        if chosen is None or not chosen[0].container:
+            self._notes += [self._guess] if self._guess else []
+            self._notes += ["It has no sheets, so --sheet is ignored."] if self.sheet is not None else []
         return found
 
     def _named(self, spec: _specs.Spec) -> tuple[Reader, Any] | None:

@@ -30,6 +30,9 @@ class Excel(unseen.Reader):
     def read(self, source: unseen.Source, options: Any) -> Found:
         with archive(source) as found, warnings.catch_warnings():
             source.check_size(sum(member.file_size for member in found.infolist()))
+            # openpyxl passes over a sheet that it cannot find, and another would be read in its place.
+            if damaged := found.testzip():
+                raise source.error(f"it is corrupt: its part {damaged!r} is damaged.")
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that it would not write back.
             title, rows = _chosen_sheet(source)
         text = io.StringIO()

@@ -3,7 +3,7 @@
 import re
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 import unseen
 
@@ -14,6 +14,12 @@ _RANKS = {"S": "species", "G": "genus", "F": "family", "O": "order", "C": "class
 
 class _Ranked(unseen.Options):
     rank: Literal["S", "G", "F", "O", "C", "P"] = Field("S", description="The rank whose taxa are the classes.")
+
+    @field_validator("rank", mode="before")
+    @classmethod
+    def _code(cls, rank: Any) -> Any:
+        """`g` and `genus` mean G."""
+        return next((code for code, word in _RANKS.items() if str(rank).lower() in (code.lower(), word)), rank)
 
 
 def _say_rank(source: unseen.Source, reader: str, rank: str, taxa: int) -> None:
