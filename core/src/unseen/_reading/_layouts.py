@@ -139,10 +139,9 @@ def _axis(table: Table) -> tuple[Axis, str]:
     axis: Axis = "columns"
     if all(_headings.is_sequence(column.heading or "") for column in table.numbers):
         axis, reason = "rows", "The headings are DNA sequences"
-    elif kinds := list(filter(_headings.names_kinds, headings)):
-        reason = f"The heading {kinds[0]!r} shows that"
-    elif samples := list(filter(_headings.names_samples, headings)):
-        axis, reason = "rows", f"The heading {samples[0]!r} shows that"
+    elif telling := [name for name in headings if _headings.names_kinds(name) or _headings.names_samples(name)]:
+        axis = "rows" if _headings.names_samples(telling[0]) else "columns"
+        reason = f"The heading {telling[0]!r} shows that"
     elif all(_headings.names_one_class(column.heading or "") for column in table.numbers[:20]):
         axis, reason = "rows", f"Headings such as {table.numbers[0].heading!r} name classes"
     else:

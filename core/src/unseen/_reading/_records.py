@@ -43,13 +43,20 @@ def long_roles(table: Table) -> Roles | None:
     if not samples and not given and _leads_triples(columns, kinds, table):
         samples = columns[:1]
     rest = [column for column in table.numbers if column in free and column not in samples + kinds]
-    counts = given.get("count") or [c for c in rest if _headings.names_amounts(c.heading or "")] or rest
+    amounts = [column for column in rest if _headings.names_amounts(column.heading or "")]
+    counts = given.get("count", amounts or rest)
     if settings.layout is None and not given:
         if not _looks_long(table, samples, kinds, counts):
             return None
+        if len(counts) == 1 and not amounts and kinds and _repeat_together(samples + kinds):
+            raise DataError(
+                f"{table.source}, {counts[0]}: these could be counts, or measurements of one individual a row. "
+                f"Choose with --columns count={counts[0].position} or --columns count=none (columns= in Python)."
+            )
     elif not given and not samples and not kinds and len(columns) in (2, 3):
-        *names, count = columns if len(columns) == 3 or table.numbers else [*columns, None]
-        return Roles([column for column in names[:-1] if column], [column for column in names[-1:] if column], count)
+        # With no headings to go by, the order is sample, class, count. Two columns lack the first or the last.
+        count = columns.pop() if len(columns) == 3 or table.numbers else None
+        return Roles(columns[:-1], columns[-1:], count)
     if not kinds:
         kinds = [column for column in table.labels if column in free and column not in samples][:2]
         kinds = kinds if len(kinds) == 1 else []
@@ -63,6 +70,8 @@ def long_roles(table: Table) -> Roles | None:
 
 def _find_all(table: Table, name: str | int, columns: list[Column]) -> list[Column]:
     whole = isinstance(name, int) or any(column.heading == name for column in columns)
+    if name == "none" and not whole:
+        return []
     return [table.find(part, columns) for part in ([name] if whole else str(name).split("+"))]
 
 

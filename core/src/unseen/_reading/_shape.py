@@ -36,7 +36,7 @@ def shape(grid: Grid, settings: Settings, notes: list[str]) -> Table:
 
 
 def _named(settings: Settings) -> list[str | int]:
-    return [*(settings.labels or ()), *(settings.columns or {}).values()]
+    return [*(settings.labels or ()), *(name for name in (settings.columns or {}).values() if name != "none")]
 
 
 def _assign_columns(table: Table, columns: list[Column]) -> None:

@@ -142,9 +142,8 @@ def _likely_groups(source: unseen.Source, records: Sequence[_Record]) -> int:
         if all(sorted(row[:groups]) == ["0"] * (groups - 1) + ["1"] for row in numbers):
             return groups
     # With a record for each history, there can be no covariates.
-    if len({record.history.strip() for record in records if record.fields[0][0] != "-"}) == sum(
-        record.fields[0][0] != "-" for record in records
-    ) and all(field.isdecimal() for row in numbers for field in row):
+    released = [record.history for record in records if not any("-" in field for field in record.fields)]
+    if len(set(released)) == len(released) and all(field.isdecimal() for row in numbers for field in row):
         return width
     raise source.error(
         f"the {width} numbers after each history could be groups or covariates. Say how many are groups, as in "
@@ -157,9 +156,9 @@ def _history_column(rows: list[list[str]]) -> tuple[int, bool] | None:
     if len(rows) < 2:
         return None
     for column, heading in enumerate(lowered(rows[0][:20])):
-        if heading in _HISTORY_HEADINGS and re.fullmatch(
-            "[01.]+", "".join(rows[1][-len(rows[0]) :][column : column + 1])
-        ):
+        # R's row names push the cells one place to the right of their headings.
+        below = (cell for cells in rows[1:3] for cell in cells[column : column + 2])
+        if heading in _HISTORY_HEADINGS and any(re.fullmatch("[01.]{2,}", cell) for cell in below):
             return column, True
     for column in range(min(len(rows[-1]), 3)):
         cells = [row[column] if column < len(row) else "" for row in rows]
