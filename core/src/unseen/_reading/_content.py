@@ -35,7 +35,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CHUNK = 2**20
+_CHUNK = 2**16  # Larger pieces are slower, since each needs fresh pages of memory.
 _KEPT = 2**26  # Beyond this, the size is only counted, so that refusing a file takes little memory.
 
 
