@@ -1,0 +1,70 @@
+"""One sample's whole curve, and the size at which it reaches a coverage."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+import unseen
+
+from . import _rarefaction
+from ._extrapolation import Chao, Mixed
+from ._table import Floats, Table
+
+FURTHEST = 1e9  # times the sample's size
+_TAIL_DOUBT = 0.1  # classes
+
+
+@dataclass(frozen=True)
+class Accumulation:
+    """Rarefaction below the sample's size, and `beyond` from there on."""
+
+    table: Table
+    beyond: Chao | Mixed
+
+    @classmethod
+    def of(cls, sample: unseen.Sample, fit: unseen.Fit | None = None) -> Self:
+        table = Table.of(sample)
+        chao = Chao.of(table)
+        if fit is None or fit.mixing is None or fit.unseen is None:
+            return cls(table, chao)
+        return cls(table, Mixed(table.n, fit.unseen, fit.mixing, chao(np.array([table.n]))[1][0]))
+
+    def at(self, m: Floats) -> tuple[Floats, Floats]:
+        """Richness, and 1 − coverage."""
+        table, n = self.table, self.table.n
+        gained, deficit = self.beyond(np.maximum(m, n))
+        richness = float(table.sample.observed) + gained
+        if (inside := m < n).any():
+            richness[inside] = _rarefaction.seen(n, m[inside], table.j) @ table.f
+            within = _rarefaction.uncovered(n, np.minimum(m[inside], n - 1), table.j) @ table.f / table.total
+            last_step = np.clip(m[inside] - (n - 1), 0, 1)
+            deficit[inside] = (1 - last_step) * within + last_step * deficit[inside]
+        return richness, np.minimum(deficit, 1)
+
+    def slopes(self, m: Floats) -> tuple[Floats, Floats]:
+        """How richness and 1 − coverage change with one more unit."""
+        step = np.maximum(0.5, m / 1000)
+        high, low = self.at(m + step), self.at(m - step)
+        return (high[0] - low[0]) / (2 * step), (high[1] - low[1]) / (2 * step)
+
+    def size_for(self, coverage: Floats) -> Floats:
+        """The smallest size, 1 or more, with this coverage. NaN if there is none."""
+        low, high = np.ones_like(coverage), np.full_like(coverage, FURTHEST * self.table.n)
+        at_once, never = self.at(low)[1] <= 1 - coverage, self.at(high)[1] > 1 - coverage
+        for _ in range(48):
+            middle = np.sqrt(low * high)
+            enough = self.at(middle)[1] <= 1 - coverage
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        # The search ends a rounding error away from a whole size, such as the sample's own.
+        high = np.where(np.abs(high - np.round(high)) < 1e-9 * high, np.round(high), high)
+        return np.where(at_once, 1, np.where(never, np.nan, high))
+
+    def smallest_size(self) -> float:
+        """From here on a subsample holds practically all of a lumped tail, whatever its counts are."""
+        sample = self.table.sample
+        if sample.lumped_above is None:
+            return 1
+        # A class seen j times is missed with a chance of at most (1 − m/n)^j.
+        share = -np.expm1(np.log(_TAIL_DOUBT / sample.abundant) / (sample.lumped_above + 1))
+        return float(np.ceil(self.table.n * share))

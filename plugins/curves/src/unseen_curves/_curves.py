@@ -1,0 +1,140 @@
+"""`curve` and `curves`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+import unseen
+from unseen import UsageError
+
+from . import _caveats
+from ._accumulation import Accumulation
+from ._request import Request, Spec, name_of
+from ._results import Curve
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_MOST_POINTS = 1000
+_LARGEST_SIZE = 1e30
+
+
+def curve(sample: unseen.Sample, sizes: Iterable[float] | float | None = None, **options: Any) -> Curve:
+    """One sample's curve. The options are those of `curves`."""
+    return curves([sample], sizes, **options)[0]
+
+
+def curves(
+    samples: Iterable[unseen.Sample],
+    sizes: Iterable[float] | float | None = None,
+    *,
+    coverage: Iterable[float] | float | None = None,
+    equal: Literal["size", "coverage"] | None = None,
+    points: int = 40,
+    to: float | None = None,
+    method: Spec | None = None,
+    level: float = 0.95,
+    replicates: int = 200,
+    rng: int | np.random.Generator | None = 0,
+    executor: Executor | None = None,
+    registry: unseen.Registry | None = None,
+) -> list[Curve]:
+    """Rarefy and extrapolate each sample. One that has no curve gets empty points and a warning.
+
+    Args:
+        samples: Abundance or incidence data.
+        sizes: The numbers of individuals, or occasions, at which to estimate.
+        coverage: Instead, the coverages at which to estimate. Each point then tells the size needed.
+        equal: Instead, one point at the largest size or coverage that every sample supports.
+        points, to: Otherwise this many sizes, up to `to` or else twice the sample's size.
+        method: An estimator that offers a mixing distribution. The default extrapolates as iNEXT does.
+        level: The confidence level of the bands.
+        replicates, rng: For the bootstrap that a `method` needs.
+        executor: Workers to share the samples.
+        registry: The methods to choose from.
+    """
+    samples = list(samples) if isinstance(samples, Iterable) else [samples]
+    if not all(isinstance(sample, unseen.Sample) for sample in samples):
+        raise UsageError("Expected Samples. Use unseen.read or unseen.Sample.from_counts.")
+    asked = {"sizes": sizes, "coverage": coverage, "equal": equal, "to": to}
+    if len(given := [name for name, value in asked.items() if value is not None]) > 1:
+        raise UsageError(f"Give only one of {' and '.join(given)}.")
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise UsageError(f"The level must lie between 0 and 1, such as 0.95. It was {level!r}.")
+    seed = int(np.random.default_rng(rng).integers(2**53)) if isinstance(rng, np.random.Generator | None) else rng
+    request = Request(
+        sizes=_sizes(sizes),
+        coverages=_numbers(coverage, 1e-300, 1 - 1e-12, "A coverage must lie between 0 and 1, such as 0.95"),
+        points=_whole("points", points, 3, _MOST_POINTS),
+        to=None if to is None else _sizes([to])[0],
+        method=method,
+        level=level,
+        replicates=_whole("replicates", replicates, 20, 100_000),
+        seed=_whole("The seed", seed, 0, 2**63),
+        registry=registry,
+    )
+    _check_method(request)
+    if equal is not None:
+        request = _at_equal(request, samples, equal)
+    if len(samples) == 1:
+        return [request(samples[0])]
+    found = []
+    with unseen.progress(len(samples), "Curves") as advance:
+        for result in (map if executor is None else executor.map)(request, samples):
+            found.append(result)
+            advance(1)
+    return found
+
+
+def _at_equal(request: Request, samples: list[unseen.Sample], equal: str) -> Request:
+    """The least that any sample reaches when it is doubled."""
+    if equal not in ("size", "coverage"):
+        raise UsageError(f"equal must be 'size' or 'coverage', not {equal!r}.")
+    usable = [sample for sample in samples if not _caveats.refusal(sample)]
+    if not usable:
+        return request
+    if equal == "size":
+        if len({sample.kind for sample in usable}) > 1:
+            raise UsageError("Individuals and occasions are not the same size. Compare these at equal coverage.")
+        return replace(request, sizes=(_caveats.SUPPORTED * min(Accumulation.of(s).table.n for s in usable),))
+    each = [Accumulation.of(sample, None if request.method is None else request.fit(sample)) for sample in usable]
+    deficit = max(one.at(np.array([_caveats.SUPPORTED * one.table.n]))[1][0] for one in each)
+    return replace(request, coverages=(1 - float(deficit),))
+
+
+def _check_method(request: Request) -> None:
+    if request.method is None:
+        return
+    request.fit(unseen.Sample.from_counts([]))  # Refuses an unknown name or option.
+    installed = unseen.estimators() if request.registry is None else request.registry.estimators
+    able = [name for name, estimator in installed.items() if "mixing" in estimator.offers]
+    if (name := name_of(request.method)) not in able:
+        choice = f"Choose from {', '.join(able)}, or name" if able else "Install unseen-mixture, or name"
+        raise UsageError(f"{name} offers no mixing distribution to extrapolate from. {choice} no method to use Chao's.")
+
+
+def _sizes(given: Any) -> tuple[float, ...]:
+    return _numbers(given, 1, _LARGEST_SIZE, "A size must be a number from 1 to 1e30")
+
+
+def _numbers(given: Any, least: float, most: float, rule: str) -> tuple[float, ...]:
+    if given is None:
+        return ()
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not 0 < len(values) <= _MOST_POINTS:
+        raise UsageError(f"A curve has from 1 to {_MOST_POINTS} points, and {len(values)} were asked for.")
+    for value in values:
+        if not isinstance(value, Real) or value < least or not value <= most:
+            raise UsageError(f"{rule}. It was {value!r}.")
+    return tuple(map(float, values))
+
+
+def _whole(name: str, value: Any, least: int, most: int) -> int:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise UsageError(f"{name} must be a whole number from {least} to {most}. It was {value!r}.")
+    return int(value)
