@@ -26,3 +26,10 @@ def __getattr__(name: str) -> Any:
 @unseen.hookimpl
 def unseen_commands() -> list["click.Command"]:
     return [import_module("._command", __name__).command]
+
+
+@unseen.hookimpl
+def unseen_report_sections() -> list[unseen.ReportSection]:
+    from ._section import Curves
+
+    return [Curves()]

@@ -13,6 +13,7 @@ from ._table import Floats, Table
 
 FURTHEST = 1e9  # times the sample's size
 _TAIL_DOUBT = 0.1  # classes
+_SIXTEENTHS = np.linspace(0, 1, 17)
 
 
 @dataclass(frozen=True)
@@ -31,16 +32,24 @@ class Accumulation:
         return cls(table, Mixed(table.n, fit.unseen, fit.mixing, chao(np.array([table.n]))[1][0]))
 
     def at(self, m: Floats) -> tuple[Floats, Floats]:
-        """Richness, and 1 − coverage."""
+        return self.richness(m), self.deficit(m)
+
+    def richness(self, m: Floats) -> Floats:
         table, n = self.table, self.table.n
-        gained, deficit = self.beyond(np.maximum(m, n))
-        richness = float(table.sample.observed) + gained
+        found = float(table.sample.observed) + self.beyond(np.maximum(m, n))[0]
         if (inside := m < n).any():
-            richness[inside] = _rarefaction.seen(n, m[inside], table.j) @ table.f
+            found[inside] = _rarefaction.seen(n, m[inside], table.j) @ table.f
+        return found
+
+    def deficit(self, m: Floats) -> Floats:
+        """1 − coverage."""
+        table, n = self.table, self.table.n
+        found = self.beyond(np.maximum(m, n))[1]
+        if (inside := m < n).any():
             within = _rarefaction.uncovered(n, np.minimum(m[inside], n - 1), table.j) @ table.f / table.total
             last_step = np.clip(m[inside] - (n - 1), 0, 1)
-            deficit[inside] = (1 - last_step) * within + last_step * deficit[inside]
-        return richness, np.minimum(deficit, 1)
+            found[inside] = (1 - last_step) * within + last_step * found[inside]
+        return np.minimum(found, 1)
 
     def slopes(self, m: Floats) -> tuple[Floats, Floats]:
         """How richness and 1 − coverage change with one more unit."""
@@ -48,17 +57,18 @@ class Accumulation:
         high, low = self.at(m + step), self.at(m - step)
         return (high[0] - low[0]) / (2 * step), (high[1] - low[1]) / (2 * step)
 
-    def size_for(self, coverage: Floats) -> Floats:
+    def size_for(self, coverage: float) -> float:
         """The smallest size, 1 or more, with this coverage. NaN if there is none."""
-        low, high = np.ones_like(coverage), np.full_like(coverage, FURTHEST * self.table.n)
-        at_once, never = self.at(low)[1] <= 1 - coverage, self.at(high)[1] > 1 - coverage
-        for _ in range(48):
-            middle = np.sqrt(low * high)
-            enough = self.at(middle)[1] <= 1 - coverage
-            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        low, high = 1.0, FURTHEST * self.table.n
+        at_once, ever = self.deficit(np.array([low, high])) <= 1 - coverage
+        if at_once or not ever:
+            return 1 if at_once else np.nan
+        for _ in range(11):
+            sizes = low * (high / low) ** _SIXTEENTHS
+            short = (self.deficit(sizes[1:-1]) > 1 - coverage).sum()
+            low, high = sizes[short : short + 2]
         # The search ends a rounding error away from a whole size, such as the sample's own.
-        high = np.where(np.abs(high - np.round(high)) < 1e-9 * high, np.round(high), high)
-        return np.where(at_once, 1, np.where(never, np.nan, high))
+        return float(round(high) if abs(high - round(high)) < 1e-9 * high else high)
 
     def smallest_size(self) -> float:
         """From here on a subsample holds practically all of a lumped tail, whatever its counts are."""

@@ -30,7 +30,7 @@ class Bands:
         self._assemblage = Assemblage.of(curve.table)
         counts, places = np.unique(self._assemblage.counts, return_inverse=True)
         self._places = places.reshape(self._assemblage.counts.shape)
-        self._terms = self._class_terms(counts, curve.at(m)[1])
+        self._terms = self._class_terms(counts, curve.deficit(m))
         self._refits: Floats | None = None
 
     def bootstrap(self, refit: Callable[[unseen.Sample], unseen.Fit], replicates: int, seed: int) -> int:

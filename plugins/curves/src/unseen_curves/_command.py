@@ -21,13 +21,18 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
     try:
         if any(part.startswith("0") and part.isdigit() and len(part) == 3 for part in parts):
             raise ValueError  # 10,000 is not the sizes 10 and 0.
-        return [float(part[:-1]) / 100 if part.endswith("%") and option.name == "coverage" else float(part) for part in parts]
+        return [
+            float(part[:-1]) / 100 if part.endswith("%") and option.name == "coverage" else float(part)
+            for part in parts
+        ]
     except ValueError:
         raise click.BadParameter(f"write numbers with commas only between them, not {text!r}.") from None
 
 
 @click.command("curve", short_help="Rarefy and extrapolate: would more sampling find more?")
-@click.option("--sizes", callback=_numbers, metavar="N,N", help="Estimate at these numbers of individuals or occasions.")
+@click.option(
+    "--sizes", callback=_numbers, metavar="N,N", help="Estimate at these numbers of individuals or occasions."
+)
 @click.option("--coverage", callback=_numbers, metavar="P,P", help="Estimate at these coverages, and tell their sizes.")
 @click.option("--equal", type=click.Choice(["size", "coverage"]), help="Compare at the most that all samples support.")
 @click.option("--points", type=int, default=40, show_default=True, metavar="N", help="The points of a whole curve.")
@@ -74,7 +79,8 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
         if any(options[name] for name in ("sizes", "coverage", "equal")):  # A few points make no picture.
             furthest = max(point.size or 0 for curve in found for point in curve.points)
             to = furthest if furthest > 2 * min(curve.size or 0 for curve in found) else None
-            found = curves(samples, **options | {"sizes": None, "coverage": None, "equal": None, "to": to})
+            options.update(sizes=None, coverage=None, equal=None, to=to)
+            found = curves(samples, **options)
         picture.write(_drawing(found))
 
 

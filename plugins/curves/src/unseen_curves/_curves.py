@@ -103,7 +103,7 @@ def _at_equal(request: Request, samples: list[unseen.Sample], equal: str) -> Req
             raise UsageError("Individuals and occasions are not the same size. Compare these at equal coverage.")
         return replace(request, sizes=(_caveats.SUPPORTED * min(Accumulation.of(s).table.n for s in usable),))
     each = [Accumulation.of(sample, None if request.method is None else request.fit(sample)) for sample in usable]
-    deficit = max(one.at(np.array([_caveats.SUPPORTED * one.table.n]))[1][0] for one in each)
+    deficit = max(one.deficit(np.array([_caveats.SUPPORTED * one.table.n]))[0] for one in each)
     return replace(request, coverages=(1 - float(deficit),))
 
 

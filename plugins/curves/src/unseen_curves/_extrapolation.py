@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-import unseen
+from unseen import Mixing
 
 from ._table import Floats, Table
 
@@ -45,7 +45,7 @@ class Mixed:
 
     n: float
     unseen: float
-    mixing: unseen.Mixing
+    mixing: Mixing
     deficit: float
 
     def __call__(self, m: Floats) -> tuple[Floats, Floats]:

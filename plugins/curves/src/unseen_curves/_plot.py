@@ -19,7 +19,7 @@ def plot(
     x: Literal["size", "coverage"] = "size",
     y: Literal["estimate", "coverage"] = "estimate",
 ) -> Any:
-    """Draw rarefaction solid, extrapolation dashed and the sample as a dot. Gives the Axes, whose `figure` can be saved.
+    """Draw rarefaction solid, extrapolation dashed and the sample as a dot. Gives the Axes.
 
     More than ten curves are drawn in one colour, with no bands or names.
     """

@@ -1,6 +1,6 @@
 """The expected richness and coverage of a subsample (Colwell et al. 2012; Chao and Jost 2012).
 
-Both are sums over the classes. Each function gives a class's term, with a row for each size and a column for each count.
+Both are sums over the classes. A class's term comes with a row for each size m and a column for each count j.
 """
 
 import math

@@ -54,7 +54,7 @@ class Request:
     def _answer(self, sample: unseen.Sample) -> tuple[list[Point], list[unseen.Caveat]]:
         fit = None if self.method is None else self.fit(sample)
         curve = Accumulation.of(sample, fit)
-        m = curve.size_for(np.array(self.coverages)) if self.coverages else np.array(self.sizes or self._grid(curve))
+        m = np.array(self.sizes or [curve.size_for(c) for c in self.coverages] or self._grid(curve), float)
         warnings = [*_caveats.caveats(curve, m), *([_caveats.UNREACHED] if np.isnan(m).any() else [])]
         known = m >= curve.smallest_size()
         if not self.sizes and not self.coverages and sample.abundant:

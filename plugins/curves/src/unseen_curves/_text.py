@@ -1,5 +1,6 @@
 """Curves in words and tables for people."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +17,11 @@ def rows(curves: Sequence[Curve], by_coverage: bool) -> list[dict[str, Any]]:
     sizes = ("size_lower", "size_upper", "more") if by_coverage else ()
     coverages = () if by_coverage else ("coverage_lower", "coverage_upper")
     keys = ("sample", "size", *sizes, "estimate", "lower", "upper", "coverage", *coverages, "part")
-    return [{key.replace("_", " "): row[key] for key in keys} for curve in curves for row in curve.to_rows()]
+    return [{key.replace("_", " "): _shown(key, row[key]) for key in keys} for c in curves for row in c.to_rows()]
+
+
+def _shown(key: str, value: Any) -> Any:
+    return math.ceil(value) if key.startswith("size") and value is not None else value
 
 
 def explanation(curves: Sequence[Curve], by_coverage: bool) -> str:
@@ -27,9 +32,9 @@ def explanation(curves: Sequence[Curve], by_coverage: bool) -> str:
         f"band. Extrapolation rests on {methods}."
     )
     if by_coverage:
-        text += f" `more` is how many further {units} the coverage needs."
+        text += f' "more" is how many further {units} the coverage needs.'
     if len(curves) > 1:
-        text += " Each sample is taken by itself; --pool adds them up."
+        text += " Each sample is taken by itself, not pooled with the others."
     return text
 
 

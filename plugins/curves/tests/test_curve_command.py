@@ -1,0 +1,100 @@
+"""The command, the plot and the report's section."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
+
+import pytest
+from click.testing import CliRunner
+from matplotlib.figure import Figure
+
+import unseen
+from unseen._cli import main
+from unseen_curves import curve, curves, plot, unseen_report_sections
+
+BEETLES = ("--example", "beetles-second-growth")
+
+
+def run(*arguments, **settings):
+    return CliRunner().invoke(main, ["curve", *map(str, arguments)], catch_exceptions=False, **settings)
+
+
+def test_json():
+    rows = json.loads(run(*BEETLES, "--sizes", "100,500,1952", "--format", "json").stdout)
+    assert [(row["sample"], row["size"], round(row["estimate"], 4), round(row["coverage"], 6)) for row in rows] == [
+        (BEETLES[1], 100, 44.2958, 0.746997),
+        (BEETLES[1], 500, 100.8294, 0.903040),
+        (BEETLES[1], 1952, 195.4248, 0.955912),
+    ]
+    assert all(row["lower"] < row["estimate"] < row["upper"] for row in rows)
+
+
+def test_a_whole_curve_has_forty_points_and_passes_through_the_sample():
+    rows = json.loads(run(*BEETLES, "--format", "json").stdout)
+    assert (len(rows), rows[0]["size"], rows[-1]["size"]) == (40, 1, 1952)
+    assert [(row["size"], row["estimate"]) for row in rows if row["part"] == "observed"] == [(976, 140)]
+
+
+def test_warnings_reach_standard_error_beside_json():
+    assert "twice the sample's size" in run(*BEETLES, "--coverage", "99%", "--format", "json").stderr
+
+
+def test_it_says_whether_samples_are_pooled():
+    table = "taxon,A,B\nt1,1,0\nt2,2,0\nt3,3,0\nt4,0,1\nt5,0,2\nt6,0,3\n"
+    apart = run("-", "--sizes", 6, input=table).stdout
+    assert [line.split()[:3] for line in apart.splitlines()[2:4]] == [["A", "6", "3"], ["B", "6", "3"]]
+    assert "not pooled" in apart
+    pooled = run("-", "--pool", "--sizes", 12, "--format", "json", input=table)
+    assert (json.loads(pooled.stdout)[0]["estimate"], "pools 2 samples" in pooled.stderr) == (6, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("--sizes 0", "A size must"),
+        ("--sizes nan", "A size must"),
+        ("--sizes 10,000", "commas only between"),
+        ("--coverage 95", "between 0 and 1"),
+        ("--coverage 0.9 --sizes 5", "only one of sizes and coverage"),
+        ("--level 95", "between 0 and 1"),
+        ("--points 1000000", "from 3 to 1000"),
+        ("--seed -1", "The seed"),
+        ("-m chao1", "Choose from poisson"),
+        ("-m poison", "Did you mean poisson"),
+        ("--plot curve.txt", ".svg"),
+    ],
+)
+def test_a_wrong_call_is_refused(arguments, words):
+    result = run(*BEETLES, *arguments.split())
+    assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+def test_workers_change_nothing():
+    samples = [unseen.example("tomato"), unseen.example("cottontails")]
+    with ThreadPoolExecutor(2) as pool:
+        assert curves(samples, executor=pool) == curves(samples)
+
+
+def test_the_plot_shows_the_curve():
+    found = curve(unseen.example("beetles-second-growth"))
+    solid, dashed, dot = plot(found).lines
+    assert [*solid.get_ydata(), *dashed.get_ydata()[1:]] == [point.estimate for point in found.points]
+    assert dot.get_xydata().tolist() == [[976, 140]]
+
+
+def test_a_name_stays_text_in_the_picture(tmp_path):
+    path = tmp_path / "curve.svg"
+    run("-", "--plot", path, "--sizes", 3, input="taxon,$\\bad{$,_<b>\nt1,1,4\nt2,2,1\nt3,3,1\n")
+    assert ElementTree.parse(path).getroot().tag.endswith("svg")
+
+
+def test_the_report_section():
+    samples = [unseen.example("beetles-second-growth"), unseen.example("cottontails"), unseen.Sample.from_counts([])]
+    data = unseen.ReportData(samples=samples, results=[], method=None, level=0.95, seed=0, registry=unseen.Registry())
+    (section,) = unseen_report_sections()
+    blocks = list(section.blocks(data, section.Options()))
+    needed, equal = (block.rows for block in blocks if isinstance(block, unseen.ReportTable))
+    assert [row["more"] for row in needed] == [724, 42, None]
+    assert equal[0]["coverage"] == pytest.approx(equal[1]["coverage"])
+    assert "empty-sample" in {block.code for block in blocks if isinstance(block, unseen.Caveat)}
+    assert [len(b.draw(Figure().subplots()).lines) for b in blocks if isinstance(b, unseen.ReportPlot)] == [3] * 4
