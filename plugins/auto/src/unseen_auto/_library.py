@@ -14,8 +14,6 @@ Singles = NDArray[np.float32]
 # The largest count of each bin. One more bin holds every count above the last.
 BINS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 17, 24, 36, 64, 150, 400])
 
-# The prior on the share of classes seen is flat, but for a smooth fall to zero that is half done at this share.
-_THIN = 0.09
 # A little weight is spread evenly over the log depth, for samples that are extremely shallow or deep.
 _EXTREMES = 2e-5
 
@@ -60,11 +58,14 @@ def library(occasions: int | None, families: Sequence[Family] = FAMILIES) -> Lib
         chances = kernel[:, ((depths[:, None] + GRID - lowest) / _SUBSTEP).round().astype(int)]
         table = (chances.reshape(-1, len(GRID)) @ shapes[turn::_TURNS].T).reshape(len(kernel), len(depths), -1)
         seen = table[1:].sum(axis=0)
-        prior = np.maximum(np.gradient(seen, axis=0), 0) * seen**4 / (seen**4 + _THIN**4) + _EXTREMES * _DEPTH_STEP
-        prior[(depths < _USUAL[0]) | (depths > _USUAL[1] - _SUBSTEP / 2)] *= _TURNS
-        tables.append(table.reshape(len(kernel), -1))
-        priors.append((prior * weight[turn::_TURNS]).ravel())
-        members.append(np.tile(family[turn::_TURNS], len(depths)))
+        prior = np.maximum(np.gradient(seen, axis=0), 0) * _density_of_seen(seen)
+        if not turn:
+            prior += _EXTREMES * _DEPTH_STEP * _TURNS
+        # Unlikely candidates are left to the first turn, but for deep ones: large samples tell those apart finely.
+        kept = np.flatnonzero(prior > np.where(seen > 0.5, _EXTREMES / 10, 10 * _EXTREMES * bool(turn)))
+        tables.append(table.reshape(len(kernel), -1)[:, kept])
+        priors.append((prior * weight[turn::_TURNS]).ravel()[kept])
+        members.append(np.tile(family[turn::_TURNS], len(depths))[kept])
 
     table = np.hstack(tables)
     seen = table[1:].sum(axis=0)
@@ -72,6 +73,13 @@ def library(occasions: int | None, families: Sequence[Family] = FAMILIES) -> Lib
     log_odds = np.log(np.maximum(table[0] / seen, 1e-30))
     shares = np.maximum(np.take(table[1:] / seen, order, axis=1), 1e-14)
     return Library(shares, np.log(shares), np.log(np.hstack(priors))[order], log_odds[order], np.hstack(members)[order])
+
+
+def _density_of_seen(seen: Singles) -> Singles:
+    """The prior on the share of classes seen: flat above 15%, a tenth as high at 7%, and fading out below 3%."""
+    steep, gentle = np.square(np.square(np.square(np.maximum(seen, 0.01) / 0.12))), np.square(seen / 0.03)
+    density: Singles = 0.9 * steep / (1 + steep) + 0.1 * gentle / (1 + gentle)
+    return density
 
 
 def _centred(shapes: Floats) -> Singles:

@@ -8,7 +8,6 @@ import numpy as np
 from ._shapes import Floats
 
 _CELL = 0.005
-_NODES = np.linspace(-9, 4.5, 46)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ class Unseen:
         cells = np.bincount(((log_means - lowest) / _CELL + 0.5).astype(int), probabilities)
         edges, below = lowest + _CELL * (np.arange(len(cells) + 1) - 0.5), np.append(0, cells.cumsum())
 
-        (offsets,), (weights,) = _log_gamma(np.array([1 / (1 / observed + misfit**2)]))
+        (offsets,), (weights,) = _log_gamma(np.array([1 / (1 / observed + misfit**2)]), 136)
         ends = edges[[max(below.searchsorted(1e-7) - 1, 0), below.searchsorted(1 - 1e-7)]] + offsets[[0, -1]]
         grid = np.linspace(ends[0], ends[1], 300)
         mean_below = np.interp(grid[:, None] - offsets, edges, below) @ weights
@@ -38,7 +37,7 @@ class Unseen:
         low, high = np.exp(ends)
         spaced = np.geomspace(max(low - 6 * np.sqrt(low), 0) + 1, high + 6 * np.sqrt(high) + 10, 250) - 1
         values = np.unique(spaced.round())
-        offsets, weights = _log_gamma(values + 1)
+        offsets, weights = _log_gamma(values + 1, 46)
         cumulative = (np.interp(np.log1p(values)[:, None] + offsets, grid, mean_below) * weights).sum(axis=1)
         return cls(values, np.maximum.accumulate(cumulative))
 
@@ -54,8 +53,8 @@ class Unseen:
         return float(masses @ (middles - masses @ middles) ** 2)
 
 
-def _log_gamma(shapes: Floats) -> tuple[Floats, Floats]:
+def _log_gamma(shapes: Floats, nodes: int) -> tuple[Floats, Floats]:
     """Nodes and weights for ln(Gamma(shape)/shape), a row for each shape."""
-    offsets = _NODES / np.sqrt(shapes[:, None])
+    offsets = np.linspace(-9, 4.5, nodes) / np.sqrt(shapes[:, None])
     weights = np.exp(shapes[:, None] * (offsets - np.expm1(offsets)))
     return offsets, weights / weights.sum(axis=1, keepdims=True)

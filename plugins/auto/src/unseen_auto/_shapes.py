@@ -40,7 +40,8 @@ class Parameters:
 
 def _density(log_density: Floats) -> Floats:
     weights: Floats = np.exp(np.maximum(log_density - log_density.max(axis=1, keepdims=True), -60))
-    return weights / weights.sum(axis=1, keepdims=True)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights
 
 
 def _atoms(x: Floats, masses: Floats | float) -> Floats:
@@ -52,7 +53,8 @@ def _atoms(x: Floats, masses: Floats | float) -> Floats:
     size = len(x) * len(GRID)
     weights = np.bincount(cell.ravel(), (masses * (1 - share)).ravel(), size)
     weights += np.bincount(cell.ravel() + 1, (masses * share).ravel(), size)
-    return weights.reshape(len(x), -1) / masses.sum(axis=1, keepdims=True)
+    shapes: Floats = weights.reshape(len(x), -1) / masses.sum(axis=1, keepdims=True)
+    return shapes
 
 
 def equal(p: Parameters) -> Floats:
@@ -118,10 +120,14 @@ def two_humps(p: Parameters) -> Floats:
 
 
 def census(p: Parameters) -> Floats:
-    """A finite population, in which a class has 1, 2, 3… members: the log series, and its tilted relatives."""
+    """A finite population, in which a class has 1, 2, 3… members: the log series, with any power and some curvature.
+
+    Half have extra classes of one member, as names, words and sequences often do.
+    """
     members = np.unique(np.exp(np.arange(0, 13, 0.1)).round())
     x = np.log(members)
-    log_density = -p.uniform(0.4, 2.2) * x - (x / p.log_uniform(1.2, 6)) ** 2 / 2 - members / p.log_uniform(5, 1e5)
+    log_density = -p.uniform(0.4, 2.6) * x - (0.7 * p.uniform() ** 2 * x) ** 2 / 2 - members / p.log_uniform(5, 1e5)
+    log_density[:, :1] += p.sometimes(0.5, 1.2)
     return _atoms(x, _density(log_density + np.log(np.gradient(members))))
 
 
@@ -136,14 +142,14 @@ class Family:
 
 
 FAMILIES = (
-    Family("equal", equal, 1, 48),
-    Family("gamma", gamma, 1.5, 256),
-    Family("lognormal", lognormal, 1, 192),
-    Family("inverse Gaussian", inverse_gaussian, 1, 192),
-    Family("Zipf–Mandelbrot", zipf_mandelbrot, 1, 400),
-    Family("two or three levels", points, 1, 800),
-    Family("exponential mixture", exponential_mixture, 1, 512),
+    Family("equal", equal, 0.7, 48),
+    Family("gamma", gamma, 1.2, 256),
+    Family("lognormal", lognormal, 0.6, 192),
+    Family("inverse Gaussian", inverse_gaussian, 1.2, 192),
+    Family("Zipf–Mandelbrot", zipf_mandelbrot, 1.2, 400),
+    Family("two or three levels", points, 1, 1680),
+    Family("exponential mixture", exponential_mixture, 1.2, 512),
     Family("flexible", flexible, 3, 1408),
-    Family("two humps", two_humps, 0.75, 640),
-    Family("finite census", census, 1.75, 704),
+    Family("two humps", two_humps, 0.8, 640),
+    Family("finite census", census, 1, 900),
 )

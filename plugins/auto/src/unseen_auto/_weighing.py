@@ -12,7 +12,7 @@ from ._shapes import Floats
 
 # No shape is exactly right. The number of classes in a bin may miss its expectation by this share, over and above
 # sampling noise: little among the rare classes, and more among the abundant, which say less about the unseen.
-MISFIT = np.linspace(0.03, 0.15, len(BINS) + 1)
+MISFIT = np.linspace(0.03, 0.3, len(BINS) + 1)
 # Candidates this far below the best, in log posterior, are left out.
 _NEGLIGIBLE = 14
 
