@@ -41,7 +41,9 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
 @click.option("--replicates", type=int, default=200, show_default=True, metavar="N", help="For the bands of a method.")
 @click.option("--seed", "rng", type=int, default=0, show_default=True, metavar="N", help="For the bands of a method.")
 @click.option("--level", type=float, default=0.95, show_default=True, metavar="P", help="The level of the bands.")
-@click.option("--plot", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Draw to this .svg file.")
+@click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Draw to .svg, .png or .pdf."
+)
 @unseen.cli.output_options
 @unseen.cli.input_options
 @unseen.cli.worker_options
@@ -59,8 +61,8 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
     from . import _text
     from ._curves import curves
 
-    if plot is not None and plot.suffix.lower() != ".svg":
-        raise unseen.UsageError(f"{plot} must end in .svg.")
+    if plot is not None and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
+        raise unseen.UsageError(f"{plot} must end in .svg, .png or .pdf.")
     picture = None if plot is None else output.beside(plot)
     curves([], **options)  # A wrong option should not wait for a large file.
     samples = inputs.read()
@@ -75,16 +77,16 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
         output.write_rows([row | {"format_version": 1} for curve in found for row in curve.to_rows()])
         for warning in warnings:
             unseen.cli.tell(f"Warning: {warning}")
-    if picture is not None:
+    if plot is not None and picture is not None:
         if any(options[name] for name in ("sizes", "coverage", "equal")):  # A few points make no picture.
             furthest = max(point.size or 0 for curve in found for point in curve.points)
             to = furthest if furthest > 2 * min(curve.size or 0 for curve in found) else None
             options.update(sizes=None, coverage=None, equal=None, to=to)
             found = curves(samples, **options)
-        picture.write(_drawing(found))
+        picture.write(_drawing(found, plot.suffix))
 
 
-def _drawing(curves: list[Curve]) -> str:
+def _drawing(curves: list[Curve], ending: str) -> bytes:
     from matplotlib.figure import Figure
 
     from ._plot import plot
@@ -94,6 +96,6 @@ def _drawing(curves: list[Curve]) -> str:
     plot(curves, richness)
     plot(curves, coverage, y="coverage")
     plot(curves, both, x="coverage")
-    file = io.StringIO()
-    figure.savefig(file, format="svg")
+    file = io.BytesIO()
+    figure.savefig(file, format=ending[1:].lower(), dpi=150)
     return file.getvalue()

@@ -1,0 +1,129 @@
+"""Each sample's estimate and SE, whether it is made here or was made elsewhere."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import unseen
+from unseen import DataError, UsageError
+
+from ._records import Record, decoded, missing, number, records
+from ._words import listed
+
+_SE_HEADINGS = ("se", "error", "std_error", "standard_error", "stderr")
+_NAME_HEADINGS = ("sample", "sample_names", "sample_id", "id", "name")
+
+
+@dataclass(frozen=True)
+class Response:
+    sample: str
+    estimate: float | None
+    se: float | None
+    method: str | None = None
+    depth: int | None = None
+    lower_bound: bool = False
+    warnings: Sequence[unseen.Caveat] = ()
+
+    def __post_init__(self) -> None:
+        for what, value in (("estimate", self.estimate), ("SE", self.se)):
+            if value is not None and not (isinstance(value, Real) and 0 <= float(value) < 1e50):
+                raise DataError(f"The {what} of sample {self.sample} must be a number from 0 to 1e50, not {value!r}.")
+
+
+def from_result(name: str, result: unseen.Estimate, depth: int | None = None) -> Response:
+    lower_bound = result.target == "lower-bound"
+    return Response(name, result.estimate, result.se, result.method, depth, lower_bound, result.warnings)
+
+
+def from_pairs(pairs: Mapping[Any, Any]) -> list[Response]:
+    found = []
+    for name, pair in pairs.items():
+        values = list(pair) if isinstance(pair, Iterable) else []
+        if len(values) != 2:
+            raise UsageError(f"Expected (estimate, SE) for sample {name}, not {pair!r}.")
+        estimate, se = (None if isinstance(value, float) and math.isnan(value) else value for value in values)
+        found.append(Response(str(name), estimate, se))
+    return found
+
+
+def names_of(names: Iterable[str | None]) -> list[str]:
+    found = [str(place) if name is None else name for place, name in enumerate(names, 1)]
+    if repeated := [name for name, count in Counter(found).items() if count > 1]:
+        raise DataError(f"Each sample needs one estimate and a name of its own, but {listed(repeated)} came twice.")
+    return found
+
+
+def holds_estimates(path: str) -> bool:
+    """Whether the file starts as a table of estimates does."""
+    try:
+        if not Path(path).is_file():
+            return False
+        with open(path, "rb") as file:
+            start = decoded(file.read(4096), path)
+        if start.lstrip().startswith("["):
+            return '"estimate"' in start and '"se"' in start
+        return _columns(records("\n".join(start.splitlines()[:2]), path)[0]) is not None
+    except (OSError, DataError):
+        return False
+
+
+def from_text(text: str, source: str, method: str | None) -> tuple[list[Response], list[Record]]:
+    """The estimates in CSV or JSON, and their rows, which may hold covariates too."""
+    rows = _json_rows(text, source) if text.lstrip().startswith("[") else records(text, source)
+    methods = dict.fromkeys(row.get("method", "") for row in rows)
+    if method is not None and method not in methods:
+        raise UsageError(
+            f"{source} has no estimates by {method!r}. With estimates, -m only chooses among their methods."
+        )
+    if method is None and len(methods) > 1:
+        raise UsageError(f"{source} has estimates by {listed(methods)}. Choose one with -m.")
+    rows = [row for row in rows if method in (None, row.get("method"))]
+    if not rows or (columns := _columns(rows[0])) is None:
+        raise DataError(f"{source} needs the columns sample, estimate and se.")
+
+    def value(row: Record, column: str) -> float | None:
+        cell = row.get(column, "")
+        if number(cell) is None and not missing(cell):
+            raise DataError(f"{source}, sample {row.get(name)}: the {column} {cell!r} is not a number.")
+        return number(cell)
+
+    name, estimate, se = columns
+    found = [
+        Response(
+            row.get(name, ""),
+            value(row, estimate),
+            value(row, se),
+            row.get("method") or None,
+            int(max(value(row, "individuals") or value(row, "occasions") or 0, 0)) or None,
+            row.get("target") == "lower-bound",
+            # A file keeps the reasons as one text, which is of use where there is no estimate.
+            [unseen.Caveat("no-estimate", row["warnings"])] if row.get("warnings") and not row.get(estimate) else (),
+        )
+        for row in rows
+    ]
+    return found, rows
+
+
+def _columns(row: Record) -> tuple[str, str, str] | None:
+    headings = {heading.lower(): heading for heading in row}
+    se = next((headings[heading] for heading in _SE_HEADINGS if heading in headings), None)
+    if se is None or "estimate" not in headings:
+        return None
+    return next((headings[h] for h in _NAME_HEADINGS if h in headings), next(iter(row))), headings["estimate"], se
+
+
+def _json_rows(text: str, source: str) -> list[Record]:
+    try:
+        items = json.loads(text)
+        if any(item.get("format_version", 1) != 1 for item in items):
+            raise DataError(f"{source} was written in a later format. Update unseen to read it.")
+        for item in items:
+            item["warnings"] = " ".join(warning["message"] for warning in item.get("warnings", ()))
+        return [{key: "" if value is None else str(value) for key, value in item.items()} for item in items]
+    except (json.JSONDecodeError, AttributeError, KeyError, TypeError, RecursionError) as error:
+        raise DataError(f"{source} is not a JSON list of estimates: {error}.") from None
