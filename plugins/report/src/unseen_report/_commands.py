@@ -1,0 +1,221 @@
+"""`unseen report` and `unseen plot`."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args, get_origin
+
+import click
+
+import unseen
+import unseen.cli
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_KINDS = {
+    "methods": "Estimates with their intervals, across methods.",
+    "counts": "Observed against fitted counts.",
+    "ratio": "Ratios of neighbouring frequencies, with fitted curves.",
+    "log-ratio": "Mao and Lindsay's check for unequal abundances.",
+    "cutoff": "The estimate against the cutoff.",
+    "profile": "The profile likelihood of the total.",
+    "mixing": "The fitted distribution of abundances.",
+    "samples": "Richness across samples.",
+}
+_ENDINGS = ("png", "svg", "pdf")
+_SECTION = "section_"  # Keeps a section's option apart from the command's own parameters.
+
+
+def _shared_options(method_help: str, output_help: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in (
+            click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="For random draws."),
+            click.option(
+                "--level", type=float, default=0.95, show_default=True, metavar="P", help="The confidence level."
+            ),
+            click.option("--se", metavar="NAME", help="How to find the named methods' intervals, or `none`."),
+            click.option("-m", "--method", "methods", multiple=True, metavar="METHOD", help=method_help),
+            click.option(
+                "-o",
+                "--output",
+                type=click.Path(dir_okay=False, path_type=Path),
+                required=True,
+                metavar="FILE",
+                help=output_help,
+            ),
+        ):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _registry(context: click.Context) -> unseen.Registry:
+    if "unseen_report.registry" not in context.meta:
+        context.meta["unseen_report.registry"] = unseen.Registry.installed()
+    registry: unseen.Registry = context.meta["unseen_report.registry"]
+    return registry
+
+
+class _WithSections(click.Command):
+    """Adds a flag for each option of the installed sections."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        own = super().get_params(ctx)
+        # Click expects the same objects each time that it asks.
+        if "unseen_report.flags" not in ctx.meta:
+            ctx.meta["unseen_report.flags"] = _section_flags(_registry(ctx), own)
+        return [*own[:-1], *ctx.meta["unseen_report.flags"], own[-1]]
+
+
+def _section_flags(registry: unseen.Registry, own: list[click.Parameter]) -> list[click.Option]:
+    taken = {flag for parameter in own for flag in (*parameter.opts, *parameter.secondary_opts)}
+    flags: dict[str, click.Option] = {}
+    for section in registry.report_sections.values():
+        for key, field in section.Options.model_fields.items():
+            flag = "--" + key.replace("_", "-")
+            if flag in taken:
+                unseen.cli.tell(f"Warning: The section {section.name} cannot have {flag}, which the command uses.")
+                continue
+            types = [get_origin(kind) or kind for kind in (field.annotation, *get_args(field.annotation))]
+            multiple = list in types or tuple in types
+            if bool in types and not multiple:
+                flag += f"/--no-{flag[2:]}"
+            metavar = None if "/" in flag else "FILE" if Path in types else key.upper()
+            made = click.Option(
+                [flag, _SECTION + key], default=None, multiple=multiple, metavar=metavar, help=field.description
+            )
+            flags.setdefault(key, made)
+    return list(flags.values())
+
+
+@click.command("report", cls=_WithSections, short_help="Write a page that explains the estimate, with plots.")
+@_shared_options(
+    "The method that gives the answer. Name more to compare only those with it, or add `all`.",
+    "The page to write, or - for standard output.",
+)
+@click.option("--title", metavar="TEXT", help="The page's heading.")
+@click.option(
+    "--detail",
+    multiple=True,
+    metavar="NAME",
+    help="Show this sample in full. Repeat it, or use * as a wildcard. By default all of up to six are.",
+)
+@click.option(
+    "--bootstrap/--no-bootstrap",
+    default=None,
+    help="Whether the methods compared get intervals that need resampling. By default they do for one sample.",
+)
+@unseen.cli.input_options
+@unseen.cli.worker_options
+def report_command(
+    inputs: unseen.cli.Inputs,
+    executor: Executor | None,
+    output: Path,
+    methods: tuple[str, ...],
+    se: str | None,
+    level: float,
+    seed: int,
+    title: str | None,
+    detail: tuple[str, ...],
+    bootstrap: bool | None,
+    **flags: Any,
+) -> None:
+    """Write one self-contained HTML page: the answer, the warnings, the methods compared, plots, and a methods
+    paragraph for a paper. For many samples it opens with an overview.
+
+    \b
+    unseen report --example butterfly -o report.html
+    unseen report table.tsv --detail 'plot-1*' -o report.html
+    """
+    from ._report import Job
+
+    destination = unseen.cli.Output(None, "table").beside(output)
+    options = {key.removeprefix(_SECTION): value for key, value in flags.items() if value not in (None, ())}
+    for value in options.values():
+        if isinstance(value, str) and output.is_file() and os.path.isfile(value) and output.samefile(value):
+            raise unseen.UsageError(f"{output} is also an input, and would be overwritten.")
+    registry = _registry(click.get_current_context())
+    job = Job.checked(methods, False if se == "none" else se, level, registry, options)
+    samples = inputs.read()
+    if title is None and len(samples) > 1 and len(inputs.files) == 1 and not inputs.examples and inputs.files[0] != "-":
+        title = Path(inputs.files[0]).name
+    page, problems = job.run(samples, title, detail or None, bootstrap, seed, executor)
+    destination.write(page)
+    for problem in problems:
+        unseen.cli.tell(f"Error: {problem.message}")
+    if str(output) != "-":
+        unseen.cli.tell(f"Wrote {output}.")
+    if problems:
+        raise click.exceptions.Exit(max(problem.status for problem in problems))
+
+
+@click.command(
+    "plot",
+    short_help="Draw one plot of the estimates, or of the fits behind them.",
+    help="Draw one plot. `samples` shows all the samples, and each other KIND one, which --sample chooses.\n\n\b\n"
+    + "\n".join(f"{kind:10} {what}" for kind, what in _KINDS.items())
+    + "\n\n\b\nunseen plot methods --example butterfly -o methods.png"
+    + "\nunseen plot cutoff counts.csv -m ace -o cutoff.pdf",
+)
+@click.argument("kind", type=click.Choice(list(_KINDS)), metavar="KIND")
+@_shared_options(
+    "A method to show. May be repeated. By default the plot chooses.", "The picture to write: .png, .svg or .pdf."
+)
+@click.option("--title", metavar="TEXT", help="A heading above the plot.")
+@click.option("--width", type=click.FloatRange(3, 30), default=6.5, show_default=True, metavar="INCHES")
+@click.option("--height", type=click.FloatRange(2, 30), metavar="INCHES", help="By default it suits the plot.")
+@unseen.cli.input_options
+@unseen.cli.worker_options
+def plot_command(
+    inputs: unseen.cli.Inputs,
+    executor: Executor | None,
+    kind: str,
+    output: Path,
+    methods: tuple[str, ...],
+    se: str | None,
+    level: float,
+    seed: int,
+    title: str | None,
+    width: float,
+    height: float | None,
+) -> None:
+    from . import _plots, _style, _text
+
+    ending = output.suffix.lower().removeprefix(".")
+    if ending not in _ENDINGS:
+        raise unseen.UsageError(f"{output} must end in .png, .svg or .pdf, which sets its format.")
+    unseen.cli.Output(None, "table").beside(output)
+    registry = _registry(click.get_current_context())
+    plot = _plots.prepared(kind, inputs.read(), methods, False if se == "none" else se, level, seed, executor, registry)
+    figure = _style.figure(plot, width)
+    figure.set_figheight(height or plot.height)
+    if title:
+        figure.suptitle(_text.printable(title), fontweight="bold", parse_math=False, wrap=True)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        content = _style.saved(figure, ending)
+    if any("Glyph" in str(warning.message) for warning in caught):
+        unseen.cli.tell("Warning: The font lacks some letters in the names. A .svg file can show them.")
+    _replace(output, content)
+    unseen.cli.tell(f"Wrote {output}. {plot.caption}")
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Whole or not at all."""
+    target = path.resolve()
+    draft = target.with_name(f".unseen-{os.urandom(6).hex()}.tmp")
+    try:
+        draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise unseen.UsageError(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        draft.unlink(missing_ok=True)

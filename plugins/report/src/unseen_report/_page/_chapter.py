@@ -1,0 +1,108 @@
+"""One sample in full: its answer, the comparison of methods, and the plots."""
+
+from dataclasses import dataclass, field
+
+from unseen import Estimate, Sample, Status, UsageError
+
+from .. import _text
+from .._analysis import Analysis, Request, Run
+from .._plots import DIAGNOSTICS, _methods
+from . import _answer
+from ._blocks import Cell, Opening, Picture, Problem, Table
+
+
+@dataclass
+class Chapter:
+    """The parts of one sample's report.
+
+    Attributes:
+        not_drawn: The kinds of plot that have nothing to show, each with the reason.
+        results: Those of every method compared.
+    """
+
+    opening: Opening
+    spread: str = ""
+    comparison: Picture | None = None
+    table: Table | None = None
+    pictures: list[Picture] = field(default_factory=list)
+    not_drawn: list[tuple[str, str]] = field(default_factory=list)
+    results: list[Estimate] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+
+def chapter(request: Request, sample: Sample, answer: Estimate) -> Chapter:
+    analysis = Analysis(sample, request, answer.seed, answer)
+    runs = analysis.runs
+    made = Chapter(_answer.for_one(sample, answer, runs[0].label))
+    if not sample.observed:
+        return made
+    made.results = [run.result for run in runs]
+    made.spread = _spread(made.results)
+    if any(run.interval_withheld and run.result.estimate is not None for run in runs):
+        made.spread += " Intervals that need a bootstrap were not computed: --bootstrap adds them."
+    made.table = _table(runs)
+    if any(result.estimate is not None for result in made.results):
+        made.comparison = Picture.full(_methods.plot(made.results, [run.label for run in runs]))
+    for kind, plot in DIAGNOSTICS.items():
+        try:
+            made.pictures.append(Picture.half(plot(analysis)))
+        except UsageError as error:
+            made.not_drawn.append((kind, str(error)))
+        except Exception as error:  # A plugin's model or details may be faulty.
+            made.not_drawn.append((kind, f"It failed: {_text.described(error)}"))
+            made.problems.append(Problem(f"The {kind} plot failed: {_text.described(error)}"))
+    return made
+
+
+def _spread(results: list[Estimate]) -> str:
+    totals = sorted(result.estimate for result in results if result.estimate is not None)
+    if len(results) < 2:
+        return ""
+    if len(totals) < 2:
+        return f"{'Only one' if totals else 'None'} of the {len(results)} methods gave an estimate."
+    which = f"{len(totals)} of the {len(results)}" if len(totals) < len(results) else f"The {len(totals)}"
+    low, high = _text.whole(totals[0]), _text.whole(totals[-1])
+    if low == high:
+        return f"{which} methods gave an estimate of {low}."
+    text = f"{which} methods gave estimates from {low} to {high}"
+    if len(totals) >= 8:
+        quarter = len(totals) // 4
+        text += f", and the middle half lie from {_text.whole(totals[quarter])} to {_text.whole(totals[-1 - quarter])}"
+    return (
+        f"{text}. They differ because each assumes something different about the classes too rare to be seen. "
+        "They share the same data, so their agreement is no proof."
+    )
+
+
+def _table(runs: list[Run]) -> Table:
+    first = runs[0].result
+    # What every method warns of concerns the data, and stands at the top of the page.
+    common = set.intersection(*(set(run.result.warnings) for run in runs))
+    rows = []
+    for run in sorted(runs, key=lambda r: (r.result is not first, r.result.estimate is None, r.result.estimate or 0)):
+        result = run.result
+        notes = [warning.message for warning in result.warnings if warning not in common]
+        limits = limits_cell(result)
+        if run.interval_withheld and result.estimate is not None:
+            limits = Cell("not computed")
+        method = Cell(run.label, aside=run.estimator.summary)
+        rows.append([method, estimate_cell(result), limits, notes_cell(result, notes, result.formula)])
+    caption = "≥ marks a method that estimates a lower bound. A fallback is a method's second choice of formula."
+    return Table(["Method", "Estimate", f"{_text.level(first.level)} interval", "Notes"], rows, caption)
+
+
+def estimate_cell(result: Estimate) -> Cell:
+    bound = result.target == "lower-bound" and result.estimate is not None
+    return Cell("≥\N{NO-BREAK SPACE}" * bound + _text.total(result.estimate, result), result.estimate)
+
+
+def limits_cell(result: Estimate) -> Cell:
+    return Cell(_text.interval(result), result.lower)
+
+
+def notes_cell(result: Estimate, notes: list[str], formula: str = "") -> Cell:
+    if result.estimate is None:
+        return Cell("failed" if result.status == Status.FAILED else "no estimate", notes=notes)
+    if result.status == Status.FALLBACK:
+        return Cell("fallback", notes=notes, aside=formula)
+    return Cell(_text.counted(len(notes), "warning") if notes else "", notes=notes, aside=formula)

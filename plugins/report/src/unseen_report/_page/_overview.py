@@ -1,0 +1,123 @@
+"""Many samples side by side: their table, and how the methods compare across them."""
+
+from collections.abc import Collection, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+import unseen
+from unseen import Estimate, Estimator, Sample
+
+from .. import _text
+from .._analysis import Request, Spec, name_of
+from . import _answer
+from ._blocks import Cell, Table
+from ._chapter import estimate_cell, limits_cell, notes_cell
+
+
+@dataclass(frozen=True)
+class Column:
+    """One method's results for all the samples."""
+
+    label: str
+    results: Sequence[Estimate]
+    named: bool
+
+
+def other_columns(
+    request: Request, samples: Sequence[Sample], main: str, seed: int, executor: Executor | None, *, slow: bool
+) -> list[Column]:
+    """The methods after the first. Unless `slow`, those not named are the formulas, which fit no model."""
+
+    def column(spec: Spec, *, named: bool) -> Column:
+        results = unseen.estimate_many(
+            samples,
+            spec,
+            se=request.se if named else False,
+            level=request.level,
+            rng=seed,
+            executor=executor,
+            registry=request.registry,
+        )
+        return Column(_text.label(results[0], request.registry), results, named)
+
+    columns = [column(spec, named=True) for spec in request.named[1:]]
+    kinds = {sample.kind for sample in samples}
+    for name, estimator in request.registry.estimators.items() if request.every else ():
+        new = name != main and name not in map(name_of, request.named)
+        if new and kinds.intersection(estimator.data) and (slow or _is_formula(estimator)):
+            columns.append(column(name, named=False))
+    return columns
+
+
+def _is_formula(estimator: Estimator) -> bool:
+    return estimator.smooth and set(estimator.offers) <= {"variance"}
+
+
+def samples_table(
+    samples: Sequence[Sample], names: Sequence[str], columns: Sequence[Column], detailed: Collection[int]
+) -> Table:
+    main, others = columns[0], [column for column in columns[1:] if column.named]
+    incidence = all(sample.occasions for sample in samples)
+    rows = []
+    for place, (sample, result) in enumerate(zip(samples, main.results, strict=True)):
+        size, share = sample.occasions if incidence else sample.individuals, _answer.coverage(sample)
+        theirs = [column.results[place] for column in others]
+        notes = [warning.message for warning in result.warnings]
+        for column, other in zip(others, theirs, strict=True):
+            notes += [f"{column.label}: {w.message}" for w in other.warnings if w not in result.warnings]
+        rows.append(
+            [
+                Cell(names[place], link=f"sample-{place + 1}" if place in detailed else ""),
+                Cell(_text.whole(sample.observed), sample.observed),
+                estimate_cell(result),
+                limits_cell(result),
+                *(Cell(estimate_cell(r).text, r.estimate, aside=_text.interval(r)) for r in theirs),
+                Cell(_text.cell(size), size),
+                Cell(_text.MISSING if share is None else _text.percent(share), share),
+                notes_cell(result, notes),
+            ]
+        )
+    headings = ["Sample", "Observed", main.label if others else "Estimate"]
+    headings += [f"{_text.level(main.results[0].level)} interval", *(column.label for column in others)]
+    headings += ["Occasions" if incidence else "Individuals", "Coverage", "Notes"]
+    caption = "Coverage is the chance that the next observation belongs to a class already seen."
+    if any(result.target == "lower-bound" for column in (main, *others) for result in column.results):
+        caption += " ≥ marks an estimate of a lower bound."
+    return Table(headings, rows, caption)
+
+
+def methods_table(columns: Sequence[Column], request: Request, *, formulas_only: bool) -> Table:
+    main, *_ = totals = [np.array([result.estimate for result in column.results], float) for column in columns]
+    rows = []
+    for column, found in zip(columns, totals, strict=True):
+        answered, both = np.isfinite(found), np.isfinite(found + main) & (main > 0)
+        middle = float(np.median(found[answered])) if answered.any() else None
+        ratio = float(np.median(found[both] / main[both])) if both.any() else None
+        agreement = _rank_correlation(found[both], main[both])
+        rows.append(
+            [
+                Cell(column.label, aside=request.registry.estimators[column.results[0].method].summary),
+                Cell(_text.MISSING if middle is None else _text.whole(middle), middle),
+                *(Cell(_text.MISSING if x is None else f"{x:,.2f}", x) for x in (ratio, agreement)),
+                Cell(_text.whole(answered.sum()), int(answered.sum())),
+            ]
+        )
+    rows[1:] = sorted(rows[1:], key=lambda row: row[2].value or np.inf)
+    caption = (
+        f"Ratio is the median of each method's estimate divided by that of {columns[0].label}. Rank agreement is "
+        "Spearman's correlation between the two: 1 means that they put the samples in the same order."
+    )
+    if formulas_only:
+        caption += " Methods that fit a model take longer: -m all adds them."
+    return Table(["Method", "Median estimate", "Ratio", "Rank agreement", "Samples answered"], rows, caption)
+
+
+def _rank_correlation(a: NDArray[np.float64], b: NDArray[np.float64]) -> float | None:
+    if len(a) < 3 or not np.ptp(a) or not np.ptp(b):
+        return None
+    # Ties share the mean of their ranks.
+    ranks = [np.searchsorted(np.sort(x), x, "left") + np.searchsorted(np.sort(x), x, "right") for x in (a, b)]
+    return float(np.corrcoef(ranks)[0, 1])

@@ -1,0 +1,105 @@
+"""Numbers and names as people read them."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+from unicodedata import east_asian_width
+
+from unseen import Estimate, Registry, UnseenError
+
+MISSING = "–"
+_JOINERS = "\u200c\u200d"  # Invisible, but part of the spelling in Persian and in emoji.
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that a name cannot break or reorder what surrounds it."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or c in _JOINERS or (c.isspace() and c > "\x85") else repr(c)[1:-1] for c in text
+    )
+
+
+def shortened(text: str, most: int) -> str:
+    """A label of at most this many columns. It keeps both ends, since that is where samples' names differ."""
+    text = printable(text)
+    if any(east_asian_width(c) in "WF" for c in text):
+        most //= 2
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def listed(items: Iterable[str], conjunction: str = "and", most: int | None = None) -> str:
+    words = list(items)
+    if most is not None and len(words) > most + 1:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def whole(value: float) -> str:
+    return f"{value:.3g}" if abs(value) >= 1e15 else f"{value:,.0f}"
+
+
+def counted(count: float, one: str, many: str = "") -> str:
+    return f"{whole(count)} {one if count == 1 else many or one + 's'}"
+
+
+def percent(share: float) -> str:
+    """Rounding never reaches 0% or 100%."""
+    if 0 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def level(confidence: float) -> str:
+    return f"{confidence * 100:g}%"
+
+
+def total(value: float | None, result: Estimate) -> str:
+    """A total or its limit. It has a decimal where so few are unseen that whole numbers would hide the result."""
+    if value is None:
+        return MISSING
+    return f"{value:,.1f}" if 0 < (result.unseen or 0) < 2 and value < 10_000 else whole(value)
+
+
+def interval(result: Estimate) -> str:
+    if result.lower is None:
+        return MISSING
+    lower = total(result.lower, result)
+    if result.upper is None:
+        return f"{lower} or more"
+    upper = total(result.upper, result)
+    if upper == lower:  # Rounding must not turn an interval into a certainty.
+        upper = total(result.upper + (0.1 if "." in upper else 1), result)
+    return f"{lower} to {upper}"
+
+
+def cell(value: Any) -> str:
+    """Any value in a plugin's table."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return MISSING if value is None else str(value)
+    number = float(value)
+    if math.isnan(number):
+        return MISSING
+    if isinstance(value, Integral) or abs(number) >= 1000:
+        return whole(number)
+    return f"{number:.4g}"
+
+
+def label(result: Estimate, registry: Registry) -> str:
+    """The method as `-m` takes it, with the options that differ from its defaults."""
+    if result.method not in registry.estimators:
+        return result.method
+    defaults = registry.estimators[result.method].Options().model_dump(mode="json")
+    changed = {key: value for key, value in result.options.items() if value != defaults.get(key)}
+    return f"{result.method}:{settings(changed, ',')}" if changed else result.method
+
+
+def settings(options: Mapping[str, Any], separator: str = ", ") -> str:
+    return separator.join(f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in options.items())
+
+
+def described(error: Exception) -> str:
+    """One line for an exception that came from other people's code."""
+    return str(error) if isinstance(error, UnseenError) else f"{type(error).__name__}: {error}".removesuffix(": ")
