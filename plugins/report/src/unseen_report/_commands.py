@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -148,11 +147,11 @@ def report_command(
     page, problems = job.run(samples, title, detail or None, bootstrap, seed, executor)
     destination.write(page)
     for problem in problems:
-        unseen.cli.tell(f"Error: {problem.message}")
+        unseen.cli.tell(f"{'Error' if problem.status else 'Warning'}: {problem.message}")
     if str(output) != "-":
         unseen.cli.tell(f"Wrote {output}.")
-    if problems:
-        raise click.exceptions.Exit(max(problem.status for problem in problems))
+    if status := max((problem.status for problem in problems), default=0):
+        raise click.exceptions.Exit(status)
 
 
 @click.command(
@@ -190,8 +189,9 @@ def plot_command(
     ending = output.suffix.lower().removeprefix(".")
     if ending not in _ENDINGS:
         raise unseen.UsageError(f"{output} must end in .png, .svg or .pdf, which sets its format.")
-    unseen.cli.Output(None, "table").beside(output)
+    destination = unseen.cli.Output(None, "table").beside(output)
     registry = _registry(click.get_current_context())
+    unseen.estimate_many([], methods or None, registry=registry)  # A mistyped name should not wait for a large file.
     plot = _plots.prepared(kind, inputs.read(), methods, False if se == "none" else se, level, seed, executor, registry)
     figure = _style.figure(plot, width)
     figure.set_figheight(height or plot.height)
@@ -202,20 +202,5 @@ def plot_command(
         content = _style.saved(figure, ending)
     if any("Glyph" in str(warning.message) for warning in caught):
         unseen.cli.tell("Warning: The font lacks some letters in the names. A .svg file can show them.")
-    _replace(output, content)
+    destination.write(content)
     unseen.cli.tell(f"Wrote {output}. {plot.caption}")
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Whole or not at all."""
-    target = path.resolve()
-    draft = target.with_name(f".unseen-{os.urandom(6).hex()}.tmp")
-    try:
-        draft.write_bytes(content)
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise unseen.UsageError(f"{path} cannot be written: {error.strerror}.") from None
-    finally:
-        draft.unlink(missing_ok=True)

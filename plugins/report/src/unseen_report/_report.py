@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from base64 import b64encode
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -19,7 +19,7 @@ import unseen
 from unseen import Estimate, Registry, ReportData, Sample, Status, UsageError
 
 from . import _text
-from ._analysis import Request, SESpec, Spec, as_samples, names, split_methods
+from ._analysis import Request, SESpec, Spec, as_samples, name_of, names, split_methods
 from ._page import _answer, _methods_text, _overview, _sections
 from ._page._blocks import Picture, Problem
 from ._page._chapter import Chapter, chapter
@@ -71,7 +71,7 @@ class Job:
     """A call that has been checked, so that a mistyped name does not wait for a large file."""
 
     request: Request
-    slow_methods: bool
+    all_asked: bool
     sections: list[tuple[unseen.ReportSection, unseen.Options]]
 
     @classmethod
@@ -113,9 +113,9 @@ class Job:
                 dict.fromkeys(_text.label(r, registry) for r in {a.method: a for a in answers}.values())
             )
             columns = [_overview.Column(label, answers, named=True)]
-            columns += _overview.other_columns(request, samples, label, seed, executor, slow=self.slow_methods)
+            columns += _overview.other_columns(request, samples, label, seed, executor, slow=self.all_asked)
             compared += [result for column in columns[1:] for result in column.results]
-            parts["overview"] = _overview_parts(request, samples, titles, columns, detailed, slow=self.slow_methods)
+            parts["overview"] = _overview_parts(request, samples, titles, columns, detailed, slow=self.all_asked)
 
         data = ReportData(
             samples=tuple(samples),
@@ -131,7 +131,8 @@ class Job:
         methods = _methods_text.written(samples, answers, compared, sections, registry, seed)
         default = titles[0] if len(samples) == 1 else f"{len(samples):,} samples"
         page = _rendered(title=title or default, sections=sections, methods=methods, **parts)
-        problems = _failures([*answers, *compared])
+        asked = {answer.method for answer in answers} | set(map(name_of, request.named))
+        problems = _failures([*answers, *compared], registry.estimators if self.all_asked else asked)
         problems += [problem for made in chapters.values() for problem in made.problems]
         problems += [problem for section in sections for problem in section.problems]
         return page, list(dict.fromkeys(problems))
@@ -184,14 +185,15 @@ def _overview_parts(
     }
 
 
-def _failures(results: Sequence[Estimate]) -> list[Problem]:
-    """One for each method that raised or did not converge."""
+def _failures(results: Sequence[Estimate], asked: Container[str]) -> list[Problem]:
+    """One for each method that raised or did not converge. Only one that was asked for fails the command."""
     found = {}
     for result in results:
         errors = [warning for warning in result.warnings if warning.code == "plugin-error"]
         if result.method not in found and (errors or result.status == Status.FAILED):
             where = f" on {result.sample}" if result.sample else ""
-            found[result.method] = Problem(f"{result.method} failed{where}: {(errors or result.warnings)[-1]}")
+            message = f"{result.method} failed{where}: {(errors or result.warnings)[-1]}"
+            found[result.method] = Problem(message, int(result.method in asked))
     return list(found.values())
 
 

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
@@ -47,7 +48,7 @@ _STYLE: dict[Any, Any] = {
     "ytick.labelcolor": INK,
     "legend.frameon": False,
     "legend.fontsize": 9,
-    "legend.handlelength": 1.5,
+    "legend.handlelength": 2,
     "legend.columnspacing": 1.2,
     "lines.linewidth": 1.6,
     "lines.markersize": 4.5,
@@ -130,6 +131,14 @@ def _any_script() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         yield
+
+
+def pens() -> Iterator[dict[str, Any]]:
+    """A colour and a dash for each line, so that lines which coincide, or are printed in grey, can be told apart."""
+    for colour, dash in zip(
+        cycle(COLOURS), cycle(["-", (0, (4, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (2, 1))]), strict=False
+    ):
+        yield {"color": colour, "linestyle": dash}
 
 
 def is_narrow(axes: Axes) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -37,6 +38,14 @@ def listed(items: Iterable[str], conjunction: str = "and", most: int | None = No
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def continued(sentence: str, names: str = "") -> str:
+    """A sentence as the end of another. Its first word keeps a capital if it is a name, such as one in `names`."""
+    word = re.match(r"[A-Z][a-z]*\b(?!['’–])", sentence)
+    if word is None or re.search(rf"\b{word[0]}\b", f"{names} Bayesian Poisson"):
+        return sentence
+    return sentence[0].lower() + sentence[1:]
+
+
 def whole(value: float) -> str:
     return f"{value:.3g}" if abs(value) >= 1e15 else f"{value:,.0f}"
 
@@ -60,7 +69,8 @@ def total(value: float | None, result: Estimate) -> str:
     """A total or its limit. It has a decimal where so few are unseen that whole numbers would hide the result."""
     if value is None:
         return MISSING
-    return f"{value:,.1f}" if 0 < (result.unseen or 0) < 2 and value < 10_000 else whole(value)
+    missed = result.unseen or 0
+    return f"{value:,.1f}" if missed < 2 and missed % 1 and value < 10_000 else whole(value)
 
 
 def interval(result: Estimate) -> str:
@@ -70,7 +80,7 @@ def interval(result: Estimate) -> str:
     if result.upper is None:
         return f"{lower} or more"
     upper = total(result.upper, result)
-    if upper == lower:  # Rounding must not turn an interval into a certainty.
+    if upper == lower and result.upper > result.lower:  # Rounding must not turn an interval into a certainty.
         upper = total(result.upper + (0.1 if "." in upper else 1), result)
     return f"{lower} to {upper}"
 

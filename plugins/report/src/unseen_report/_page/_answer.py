@@ -6,7 +6,7 @@ from statistics import median
 
 from unseen import Estimate, Sample
 
-from .._text import counted, interval, level, listed, percent, shortened, total, whole
+from .._text import continued, counted, interval, level, listed, percent, shortened, total, whole
 from ._blocks import Notice, Opening
 
 _CLASSES = "A class is whatever was counted: a species, a gene, a word."
@@ -24,7 +24,8 @@ def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
         if assumption := assumption_of(result):
             remarks.append(assumption)
         if isinstance(bound := result.details.get("assumption_free_lower"), int | float):
-            remarks.append(f"Without that assumption, the data support a lower limit of {whole(bound)}.")
+            confidence = level(result.level)
+            remarks.append(f"With no such assumption, there are at least {whole(bound)}, with {confidence} confidence.")
     if (share := coverage(sample)) is not None:
         figures.append(("Sample coverage", percent(share)))
         what = "detection" if sample.occasions else "individual"
@@ -35,7 +36,9 @@ def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
 
 def assumption_of(result: Estimate) -> str:
     found = result.details.get("assumption")
-    return found if isinstance(found, str) else ""
+    if not isinstance(found, str) or not found:
+        return ""
+    return found if "assum" in found.lower() else f"It assumes that {continued(found)}"
 
 
 def coverage(sample: Sample) -> float | None:
@@ -58,7 +61,7 @@ def _sentence(sample: Sample, result: Estimate, label: str) -> str:
         return f"{seen}, but {label} cannot estimate from these data how many were missed."
     limits = "with no interval" if result.lower is None else f"{level(result.level)} interval {interval(result)}"
     if result.estimate == sample.observed:
-        unknown = "" if result.lower is None else f" ({limits})"
+        unknown = "" if result.lower is None else f" ({limits} for the total)"
         return f"{seen}, and {label} finds no sign of more{unknown}, which does not show that none were missed."
     verb = "is estimated to hold at least" if result.target == "lower-bound" else "holds an estimated"
     holds = f"The population {verb} {total(result.estimate, result)} classes ({limits})"

@@ -9,12 +9,12 @@ from typing import Any
 
 from unseen import Estimate, Estimator, Registry, Sample, SEMethod, Status
 
-from .._text import counted, interval, label, level, listed, settings, total
+from .._text import continued, counted, interval, label, level, listed, settings, total
 from ._answer import assumption_of, effort
 from ._sections import Section
 
 _AUTHORS_AND_YEAR = re.compile(r"((?:[A-Z][\w’'-]+(?:,? and |, | )?)+(?:et al\. )?)\((\d{4}[a-z]?)\)")
-_NAMES = ("Bayesian", "Poisson", "Tweedie")  # They keep their capital within a sentence.
+_LEAD_IN = re.compile(r"^[^()]*(: |\bas in )")  # What a citation is for, which has no place in a list of references.
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,8 @@ def written(
     }
     software = [*(f"{name} {version}" for name, version in versions.items()), f"Python {platform.python_version()}"]
     sentences.append(f"The calculations used {listed(software)}, with the random seed {seed}.")
-    references = sorted({part.strip() for citation in citations for part in citation.split("; ") if part.strip()})
+    parts = (_LEAD_IN.sub("", part.strip()) for citation in citations for part in citation.split("; "))
+    references = sorted(set(filter(None, parts)))
     return Methods(" ".join(filter(None, sentences)), references, sorted(others.items()))
 
 
@@ -103,15 +104,13 @@ def _outcome(sample: Sample, result: Estimate) -> str:
 
 def _cited(citation: str) -> str:
     """` (Chao 1984; Chao 1987)` from full citations."""
-    short = dict.fromkeys(f"{authors.strip()} {year}" for authors, year in _AUTHORS_AND_YEAR.findall(citation))
+    found = _AUTHORS_AND_YEAR.findall(citation)
+    short = dict.fromkeys(f"{re.sub(',.*', ' et al.', authors.strip())} {year}" for authors, year in found)
     return f" ({'; '.join(short) or citation})" if citation else ""
 
 
 def _introduced(method: Estimator | SEMethod, options: Mapping[str, Any]) -> str:
     """The end of a sentence that names, cites and describes a method, and another for its options."""
-    gloss = method.summary.partition(". ")[0].rstrip(".")
-    word = re.match(r"[A-Z][a-z]*\b(?!['’–])", gloss)
-    if word and word[0] not in _NAMES and not re.search(rf"\b{word[0]}\b", method.citation):
-        gloss = gloss[0].lower() + gloss[1:]
+    gloss = continued(method.summary.partition(". ")[0].rstrip("."), method.citation)
     text = f"the method “{method.name}”{_cited(method.citation)}{f': {gloss}' if gloss else ''}."
     return f"{text} Its settings were {settings(options)}." if options else text

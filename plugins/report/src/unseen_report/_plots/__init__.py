@@ -86,14 +86,20 @@ def prepared(
         found = unseen.estimate_many(samples, specs, se=se, level=level, rng=rng, executor=executor, registry=registry)
         return _of_results(kind, found, registry)
     if len(samples) > 1:
-        choices = _text.listed(names(sample.name for sample in samples), "or", most=4)
-        raise UsageError(f"The {kind} plot shows one sample, and there are {len(samples):,}. Choose {choices}.")
+        choices = _text.listed(names(sample.name for sample in samples), most=4)
+        raise UsageError(
+            f"The {kind} plot shows one sample, and there are {len(samples):,}: {choices}. "
+            "Pass one; on the command line, --sample NAME chooses it."
+        )
     request = Request(registry, named, every or not named, se, level)
     request.check()
     analysis = Analysis(samples[0], request, rng)
     if kind == "methods":
         return _of_results(kind, [run.result for run in analysis.runs], registry)
-    return DIAGNOSTICS[kind](analysis)
+    try:
+        return DIAGNOSTICS[kind](analysis)
+    except UsageError as error:
+        raise UsageError(f"The {kind} plot cannot be drawn. {error}") from None
 
 
 def _of_results(kind: str, results: list[Estimate], registry: Registry) -> Plot:

@@ -1,6 +1,5 @@
 """Observed against fitted counts."""
 
-from itertools import cycle
 from math import isclose
 
 import numpy as np
@@ -12,7 +11,7 @@ from unseen import Sample, UsageError
 
 from .. import _style, _text
 from .._analysis import Analysis, Run
-from .._style import COLOURS, GREY, PALE, Plot
+from .._style import GREY, PALE, Plot
 
 _MOST_COUNTS = 15
 
@@ -69,8 +68,9 @@ def plot(analysis: Analysis) -> Plot:
 
     def draw(axes: Axes) -> None:
         axes.bar(j, f, color=PALE, label="Observed", log=logarithmic)
-        for (label, missed, expected), colour in zip(lines, cycle(COLOURS), strict=False):
-            axes.plot(j, expected, ".-", color=colour, linewidth=1.3, label=_text.shortened(label, 40))
+        for (label, missed, expected), pen in zip(lines, _style.pens(), strict=False):
+            colour = pen["color"]
+            axes.plot(j, expected, marker=".", linewidth=1.3, label=_text.shortened(label, 40), **pen)
             axes.plot([0, 1], [missed, expected[0]], ":", color=colour, linewidth=1.3)
             axes.plot(0, missed, "o", color=colour, markerfacecolor="white", markersize=5.5)
         if lines:

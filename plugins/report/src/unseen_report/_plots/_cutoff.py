@@ -1,7 +1,7 @@
 """The estimate against the cutoff."""
 
 from contextlib import suppress
-from itertools import cycle, islice
+from itertools import islice
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from unseen import Estimate, Sample, UsageError
 
 from .. import _style, _text
 from .._analysis import Analysis, Run
-from .._style import COLOURS, GREY, Plot
+from .._style import GREY, Plot
 
 # One method of each family, all quick to refit.
 _PREFERRED = ("ace", "ice", "npmle", "wlrm", "poisson-lognormal")
@@ -36,12 +36,12 @@ def plot(analysis: Analysis) -> Plot:
     logarithmic = top > 6 * bottom > 0
 
     def draw(axes: Axes) -> None:
-        for (label, sweep), colour in zip(lines, cycle(COLOURS), strict=False):
+        for (label, sweep), pen in zip(lines, _style.pens(), strict=False):
             cutoffs = sorted({*sweep, *(cutoff for cutoff in _CUTOFFS if min(sweep) < cutoff < max(sweep))})
             rows = [(r.estimate, r.lower, r.upper) if (r := sweep.get(cutoff)) else [None] * 3 for cutoff in cutoffs]
             estimate, lower, upper = np.array(rows, float).T
-            axes.plot(cutoffs, estimate, ".-", color=colour, label=_text.shortened(label, 40))
-            axes.fill_between(cutoffs, lower, np.fmin(upper, 2 * top), color=colour, alpha=0.15, linewidth=0)
+            axes.plot(cutoffs, estimate, marker=".", label=_text.shortened(label, 40), **pen)
+            axes.fill_between(cutoffs, lower, np.fmin(upper, 2 * top), color=pen["color"], alpha=0.15, linewidth=0)
         axes.axhline(observed, color=GREY, linestyle=":", linewidth=1.2, label="Observed")
         margin = 0.06 * (top - bottom)
         axes.set_yscale("log" if logarithmic else "linear")

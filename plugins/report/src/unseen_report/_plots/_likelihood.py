@@ -33,10 +33,10 @@ def profile(analysis: Analysis) -> Plot:
     logarithmic = right > 6 * left
 
     def draw(axes: Axes) -> None:
-        for (label, x, y), colour in zip(curves, cycle(COLOURS), strict=False):
-            axes.plot(x, y, ".-", color=colour, markersize=3, label=_text.shortened(label, 40))
+        for (label, x, y), pen in zip(curves, _style.pens(), strict=False):
+            axes.plot(x, y, marker=".", markersize=3, label=_text.shortened(label, 40), **pen)
         threshold = f"{_text.level(analysis.request.level)} limit"
-        axes.axhline(-drop, color=GREY, linestyle="--", linewidth=1, label=threshold)
+        axes.axhline(-drop, color=GREY, linestyle=":", linewidth=1.2, label=threshold)
         axes.set_xscale("log" if logarithmic else "linear")
         axes.set(xlim=(left, max(right, left + 1)), ylim=(floor, 0.12 * drop))
         axes.set(xlabel="Total classes" + " (log scale)" * int(logarithmic), ylabel="Log-likelihood, less its highest")
@@ -46,7 +46,7 @@ def profile(analysis: Analysis) -> Plot:
         _style.legend(axes)
 
     caption = (
-        "How well each total explains the data under each model. Totals above the dashed line are, roughly, those "
+        "How well each total explains the data under each model. Totals above the dotted line are, roughly, those "
         "that the data do not reject. A curve that stays above it on the right sets no upper limit."
     )
     return Plot("Profile likelihood", caption, draw)

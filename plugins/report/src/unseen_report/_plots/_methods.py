@@ -10,6 +10,8 @@ from .. import _style, _text
 from .._style import COLOURS, GREY, Plot
 from ._intervals import draw_row, label_rows, reach, runs_off
 
+_LONGEST_NUMBERS = 42  # Longer ones would crowd out the plot.
+
 
 def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
     """The first result stands out, and the others follow it in ascending order."""
@@ -22,6 +24,7 @@ def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
     observed = max(result.observed for result in results)
     left = min(result.observed for result in shown)
     right = max(reach(shown), first.estimate or 0, min(first.upper or 0, 4 * reach(shown)), observed + 1)
+    numbers = [_text.total(r.estimate, r) + f"  ({_text.interval(r)})" * (r.lower is not None) for r in shown]
 
     def draw(axes: Axes) -> None:
         axes.axvline(observed, color=GREY, linestyle=":", linewidth=1.2, label=f"Observed: {_text.whole(observed)}")
@@ -29,12 +32,11 @@ def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
             axes.axvspan(first.lower, min(first.upper or right, right), color=COLOURS[0], alpha=0.1, linewidth=0)
         for y, result in enumerate(shown):
             draw_row(axes, y, result, COLOURS[0] if result is first else GREY, right)
-            if not _style.is_narrow(axes):
-                limits = "" if result.lower is None else f"  ({_text.interval(result)})"
+            if not _style.is_narrow(axes) and max(map(len, numbers)) <= _LONGEST_NUMBERS:
                 axes.text(
                     1.02,
                     y,
-                    _text.total(result.estimate, result) + limits,
+                    numbers[y],
                     transform=axes.get_yaxis_transform(),
                     va="center",
                     fontsize=8.5,

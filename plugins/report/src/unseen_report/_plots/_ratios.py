@@ -1,6 +1,6 @@
 """The ratio plot and the log-ratio plot, which show whether some classes are commoner than others."""
 
-from itertools import cycle, islice
+from itertools import islice
 from statistics import NormalDist
 
 import numpy as np
@@ -10,7 +10,7 @@ from unseen import UsageError
 
 from .. import _style, _text
 from .._analysis import Analysis
-from .._style import COLOURS, GREY, INK, PALE, Plot
+from .._style import GREY, INK, PALE, Plot
 
 _MOST_RATIOS = 15
 _SHAPES = {
@@ -24,8 +24,8 @@ def ratio(analysis: Analysis) -> Plot:
     """r_j = (j + 1)·f_{j+1}/f_j, which is constant for Poisson counts. Over T occasions it is divided by T − j."""
     sample = analysis.sample
     j = np.array([count for count in sample.frequencies if sample.f(count + 1) and count <= _MOST_RATIOS])
-    if not len(j):
-        raise UsageError(f"A ratio needs classes at two neighbouring counts, and there are none up to {_MOST_RATIOS}.")
+    if len(j) < 2:
+        raise UsageError("It needs two pairs of neighbouring counts, such as classes seen once, twice and three times.")
     f, after = (np.array([sample.f(count + step) for count in j], float) for step in (0, 1))
     grid = np.arange(j[-1] + 1.0)
     factor = (grid + 1) / (sample.occasions - grid if sample.occasions else 1)
@@ -43,9 +43,9 @@ def ratio(analysis: Analysis) -> Plot:
     def draw(axes: Axes) -> None:
         axes.vlines(j, ratios / spread, ratios * spread, color=PALE, linewidth=1.6)
         axes.plot(j, ratios, "o", color=INK, markersize=4, label="Observed", zorder=3)
-        for (label, values), colour in zip(curves, cycle(COLOURS), strict=False):
-            axes.plot(values, color=colour, label=_text.shortened(label, 40))
-            axes.plot(0, values[0], "o", color=colour, markerfacecolor="white", markersize=5.5, clip_on=False)
+        for (label, values), pen in zip(curves, _style.pens(), strict=False):
+            axes.plot(values, label=_text.shortened(label, 40), **pen)
+            axes.plot(0, values[0], "o", color=pen["color"], markerfacecolor="white", markersize=5.5, clip_on=False)
         axes.set_xlim(-0.4 if curves else j[0] - 0.5, j[-1] + 0.5)
         axes.set_yscale("log" if logarithmic else "linear")
         axes.set_ylim(lowest / 1.5 if logarithmic else 0, 1.05 * min((ratios * spread).max(), 2 * ratios.max()))
@@ -75,6 +75,8 @@ def log_ratio(analysis: Analysis) -> Plot:
         )
     j, values, se = (np.array(found[key], float) for key in ("counts", "values", "se"))
     j, values, se = (array[j <= _MOST_RATIOS] for array in (j, values, se))
+    if len(j) < 3:
+        raise UsageError("It needs classes at three different counts.")
     margin = _normal_quantile(analysis) * se
 
     def draw(axes: Axes) -> None:
