@@ -98,10 +98,11 @@ def test_the_model_is_the_untruncated_mixture():
     estimator = unseen.estimators()["npmle"]
     found = estimator.fit_batch(Batch.from_samples([ROOT]), estimator.Options()).row(0)
     model, j = found.model, np.arange(60.0)
-    rates, weights = model.mixing
+    rates, weights = (found.details["mixing"][key] for key in ("rates", "weights"))
     pmf = np.exp(model.log_pmf(j, model.parameters))
     assert (model.cutoff, model.tail, len(model.parameters)) == (15, "ignore", 5)
     assert pmf == pytest.approx(weights @ stats.poisson.pmf(j, rates[:, None]))
+    assert found.mixing.log_missed(2.5) == pytest.approx(np.log(weights @ np.exp(-2.5 * rates)))
     assert found.unseen == pytest.approx(found.details["rare_classes"] * pmf[0] / (1 - pmf[0]))
 
 

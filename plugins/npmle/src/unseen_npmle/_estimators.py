@@ -20,7 +20,7 @@ class CutoffOptions(unseen.Options):
 
 class Nonparametric(unseen.Estimator):
     default_se = "bootstrap-multinomial"
-    offers = ("model",)
+    offers = ("model", "mixing")
     # The estimate has a kink wherever a support point comes or goes.
     smooth = False
 

@@ -144,7 +144,7 @@ class Fits(ABC):
             )
             warnings = [Caveat("unstable", message)]
         model = PoissonMixture(rates, weights, cutoff)
-        return Fit(unseen, formula=formula, warnings=warnings, details=details, model=model)
+        return Fit(unseen, formula=formula, warnings=warnings, details=details, model=model, mixing=model)
 
 
 def _fallback(fit: Fit, reason: Caveat) -> Fit:

@@ -1,4 +1,4 @@
-"""The fitted Poisson mixture, as bootstraps and goodness-of-fit tests see it."""
+"""The fitted Poisson mixture, as bootstraps, goodness-of-fit tests and accumulation curves see it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -20,10 +20,8 @@ class PoissonMixture:
     cutoff: int
     tail: Literal["ignore"] = "ignore"
 
-    @property
-    def mixing(self) -> tuple[Floats, Floats]:
-        """The rates, ascending, and their weights in Q, the mixing distribution of the classes seen and unseen."""
-        return self._rates.copy(), self._weights.copy()
+    def log_missed(self, effort: float) -> float:
+        return float(np.logaddexp.reduce(np.log(self._weights) - effort * self._rates))
 
     @property
     def parameters(self) -> Floats:
