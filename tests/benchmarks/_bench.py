@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -15,6 +14,14 @@ import numpy as np
 import unseen
 
 COMMAND = Path(sysconfig.get_path("scripts")) / "unseen"
+
+# A child's peak memory starts at its parent's, so a small process starts the one that is measured.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 _ABUNDANCES = {
     "equal": lambda rng, n: np.ones(n),
@@ -70,13 +77,9 @@ def seconds(action, rounds=1):
 
 def process(*command):
     """Run a program to its end. Gives the seconds that it took, and its peak memory in MB."""
-    start = time.perf_counter()
-    child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], capture_output=True, check=True)
+    elapsed, peak = map(float, done.stdout.split())
+    return elapsed, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def has_r(package):

@@ -1,6 +1,6 @@
 """The accuracy of `auto` beside other methods, on populations of known size, and its speed.
 
-The unfamiliar families are not in its prior, and played no part in its design.
+The unfamiliar families are not in its prior, and no part of its design was chosen on them.
 """
 
 import sys
@@ -39,10 +39,12 @@ FAMILIAR = {
     "Zipf-Mandelbrot": lambda rng, n: (np.arange(1, n + 1) + log_uniform(rng, 0.5, 50)) ** -rng.uniform(0.5, 1.6),
     "two levels": lambda rng, n: np.where(rng.random(n) < rng.uniform(0.1, 0.9), 1, log_uniform(rng, 2, 30)),
     "inverse Gaussian": lambda rng, n: rng.wald(1, log_uniform(rng, 0.08, 4), n),
+    "sequential stick": sequential_stick,
 }
 UNFAMILIAR = {
-    "sequential stick": sequential_stick,
+    "Fréchet": lambda rng, n: 1 / rng.weibull(log_uniform(rng, 0.6, 3), n),
     "inverse gamma": lambda rng, n: 1 / rng.gamma(log_uniform(rng, 0.8, 5), size=n),
+    "product of gammas": lambda rng, n: rng.gamma(log_uniform(rng, 0.6, 4), size=(3, n)).prod(axis=0),
     "beta": lambda rng, n: rng.beta(log_uniform(rng, 0.4, 3), log_uniform(rng, 0.4, 3), n),
     "log-Laplace": lambda rng, n: np.exp(rng.laplace(0, rng.uniform(0.3, 1.3), n)),
     "half-Cauchy": lambda rng, n: np.abs(rng.standard_cauchy(n)) + rng.uniform(0, 0.2),
@@ -87,7 +89,7 @@ def main():
     options = parser(__doc__)
     options.add_argument("--each", type=int, default=40, help="samples of each family")
     arguments = options.parse_args()
-    rng, met = np.random.default_rng(2026), []
+    rng, met = np.random.default_rng(2027), []
     for title, families in (("familiar", FAMILIAR), ("unfamiliar", UNFAMILIAR)):
         samples, truth, names = draw(families, arguments.each, (0.1, 0.99), rng)
         found = {method: scores(samples, truth, method) for method in ("auto", *OTHERS)}
@@ -109,6 +111,8 @@ def main():
         print(f"{len(samples)} samples of all families, {title}")
         for method in ("auto", other):
             show(method, scores(samples, truth, method, "chao2" if sampling else "chao1"))
+        warned = [any(w.code == "assumption-driven" for w in r.warnings) for r in unseen.estimate_many(samples)]
+        report("auto warned assumption-driven on", 100 * np.mean(warned), "%")
 
     samples = tables(arguments.tables, count=300)
     each = 1000 * seconds(partial(unseen.estimate_many, samples), rounds=3) / len(samples)

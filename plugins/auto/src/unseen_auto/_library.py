@@ -1,13 +1,12 @@
 """The candidate populations: every shape at every depth, each with its prior weight and its expected table."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._shapes import FAMILIES, GRID, STEP, Family, Floats, Parameters
+from ._shapes import FAMILIES, GRID, STEP, Floats, Parameters
 
 Singles = NDArray[np.float32]
 
@@ -42,13 +41,13 @@ class Library:
 
 
 @lru_cache(maxsize=3)
-def library(occasions: int | None, families: Sequence[Family] = FAMILIES) -> Library:
+def library(occasions: int | None) -> Library:
     """Built at first use, in a fraction of a second. Incidence data need one for each number of occasions."""
-    shapes = np.vstack([_centred(family.shapes(Parameters(family.count))) for family in families])
-    family = np.repeat(
-        np.array([FAMILIES.index(item) for item in families], np.int8), [item.count for item in families]
-    )
+    shapes = np.vstack([_centred(family.shapes(Parameters(family.count))) for family in FAMILIES])
+    family = np.repeat(np.arange(len(FAMILIES), dtype=np.int8), [item.count for item in FAMILIES])
     weight = np.array([item.weight / item.count for item in FAMILIES], np.float32)[family]
+
+    turns = np.where(np.array([item.wide for item in FAMILIES])[family], 0, np.arange(len(shapes)) % _TURNS)
 
     lowest = GRID[0] + _ALL[0]
     kernel = _bin_probabilities(np.arange(lowest, GRID[-1] + _ALL[1] + _DEPTH_STEP, _SUBSTEP), occasions)
@@ -56,7 +55,7 @@ def library(occasions: int | None, families: Sequence[Family] = FAMILIES) -> Lib
     for turn in range(_TURNS):
         depths = np.arange(*(_USUAL if turn else _ALL), _DEPTH_STEP) + turn * _SUBSTEP
         chances = kernel[:, ((depths[:, None] + GRID - lowest) / _SUBSTEP).round().astype(int)]
-        table = (chances.reshape(-1, len(GRID)) @ shapes[turn::_TURNS].T).reshape(len(kernel), len(depths), -1)
+        table = (chances.reshape(-1, len(GRID)) @ shapes[turns == turn].T).reshape(len(kernel), len(depths), -1)
         seen = table[1:].sum(axis=0)
         prior = np.maximum(np.gradient(seen, axis=0), 0) * _density_of_seen(seen)
         if not turn:
@@ -64,8 +63,8 @@ def library(occasions: int | None, families: Sequence[Family] = FAMILIES) -> Lib
         # Unlikely candidates are left to the first turn, but for deep ones: large samples tell those apart finely.
         kept = np.flatnonzero(prior > np.where(seen > 0.5, _EXTREMES / 10, 10 * _EXTREMES * bool(turn)))
         tables.append(table.reshape(len(kernel), -1)[:, kept])
-        priors.append((prior * weight[turn::_TURNS]).ravel()[kept])
-        members.append(np.tile(family[turn::_TURNS], len(depths))[kept])
+        priors.append((prior * weight[turns == turn]).ravel()[kept])
+        members.append(np.tile(family[turns == turn], len(depths))[kept])
 
     table = np.hstack(tables)
     seen = table[1:].sum(axis=0)

@@ -113,6 +113,11 @@ def flexible(p: Parameters) -> Floats:
     return _atoms(_lambda_quantiles(p, 0.15, 2), _MASSES)
 
 
+def very_uneven(p: Parameters) -> Floats:
+    """The same family, over many orders of magnitude."""
+    return _atoms(_lambda_quantiles(p, 2, 5.5), _MASSES)
+
+
 def two_humps(p: Parameters) -> Floats:
     rare, common = _lambda_quantiles(p, 0.05, 1.3), _lambda_quantiles(p, 0.05, 1.3) + p.uniform(0.7, 4)
     share = p.uniform(0.05, 0.7)
@@ -133,12 +138,16 @@ def census(p: Parameters) -> Floats:
 
 @dataclass(frozen=True)
 class Family:
-    """`weight` is the family's prior weight. `count` shapes stand for it, more where it has more parameters."""
+    """`weight` is the family's prior weight. `count` shapes stand for it, more where it has more parameters.
+
+    A `wide` family needs a wider range of depths than the others.
+    """
 
     name: str
     shapes: Callable[[Parameters], Floats]
     weight: float
     count: int
+    wide: bool = False
 
 
 FAMILIES = (
@@ -150,6 +159,7 @@ FAMILIES = (
     Family("two or three levels", points, 1, 1680),
     Family("exponential mixture", exponential_mixture, 1.2, 512),
     Family("flexible", flexible, 3, 1408),
+    Family("very uneven", very_uneven, 0.05, 240, wide=True),
     Family("two humps", two_humps, 0.8, 640),
     Family("finite census", census, 1, 900),
 )
