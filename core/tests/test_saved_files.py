@@ -263,3 +263,43 @@ def test_any_text_with_any_flags_gives_samples_or_our_own_error(pieces, keywords
     except unseen.DataError as error:
         outcome = str(error).startswith("input")
     assert outcome
+
+
+@pytest.mark.parametrize("title", ["", "Trees / ", "My trees / ", "Trees of Borneo / ", "Survey 2019 / ", '"Trees" / '])
+@pytest.mark.parametrize("names", [("t1", "t2", "t3"), ("1", "2", "3")])
+def test_a_table_from_r_below_a_title_of_any_length(title, names):
+    assert tables(title + '"A" "B" / "{}" 1 0 / "{}" 2 1200 / "{}" 1 1'.format(*names)) == TWO
+    assert tables(title + '"A" / "{}" 1 / "{}" 2 / "{}" 1'.format(*names)) == {"A": TWO["A"]}
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "keywords"),
+    [
+        ("f1,50 / f2,20 / f4,7", "frequencies.", {}),
+        ("singletons,50 / doubletons,20 / f4,7", "frequencies.", {}),
+        ("f1,f2,f4 / 50,20,7", "frequencies --samples-in rows.", {"samples_in": "rows"}),
+        ("site,Q1,Q2,Q4 / A,50,20,7", "frequencies --samples-in rows.", {"samples_in": "rows"}),
+    ],
+)
+def test_labels_that_may_stand_for_frequencies(text, flags, keywords):
+    assert read(text).notes[-1].endswith(f"--layout {flags}")
+    assert read(text, layout="frequencies", **keywords)[0].frequencies == {1: 50, 2: 20, 4: 7}
+
+
+def test_a_frequency_table_as_r_prints_it_is_not_four_samples():
+    printed = "  1   2   3   5 / 118  74  44  29"
+    with pytest.raises(unseen.DataError, match="--layout frequencies --samples-in rows"):
+        read(printed)
+    assert read(printed, layout="frequencies", samples_in="rows")[0].frequencies == {1: 118, 2: 74, 3: 44, 5: 29}
+
+
+@pytest.mark.parametrize("text", ["101,5 / 102,1 / 104,7", "1,5 / 2,1 / 3,1 / 4,2 / 5,70 / 6,1"])
+def test_numbered_classes_that_pass_for_frequencies_are_noted(text):
+    assert "--labels 1" in read(text).notes[-1]
+    assert read(text, labels=1)[0].observed == text.count(",")
+    assert len(read("1,70 / 2,14 / 3,7 / 4,25 / 5,4 / 6,1").notes) == 1
+
+
+def test_a_lumped_tail_in_words():
+    (sample,) = read("1,50 / 2,20 / 3 or more,7")
+    assert (sample.abundant, sample.lumped_above) == (7, 2)

@@ -183,3 +183,26 @@ def test_without_pandas_there_are_rows(monkeypatch):
     assert [row["observed"] for row in results.to_rows()] == [3, 2]
     with pytest.raises(UsageError, match="needs pandas"):
         results.to_frame()
+
+
+@pytest.mark.parametrize(
+    ("frame", "words"),
+    [
+        ({"taxon": ["a", "b"], "A": [1, None]}, r'row 2, column 2 .* or use missing="zero"\.$'),
+        ({"taxon": ["a", "b"], "A": [1, "--header"], "B": [1, 2]}, r"'--header' is not a number.* with labels=\.$"),
+        (
+            {"site": ["x", "x", "x"], "species": ["a", "a", "b"], "mass": [3, 4, 5]},
+            r'with columns=\{"count": 3\} or columns=\{"count": "none"\}\.$',
+        ),
+    ],
+)
+def test_errors_about_frames_name_keywords_and_rows(frame, words):
+    for take in (unseen.read, partial(unseen.estimate_many, methods="singletons", registry=toys.registry())):
+        with pytest.raises(DataError, match=words):
+            take(pd.DataFrame(frame))
+
+
+def test_notes_about_frames_name_keywords():
+    notes = " ".join(unseen.read(pd.DataFrame({"taxon": ["a", "b"], "genus": "c", "A": [1, 0], "B": 1})).notes)
+    assert "use incidence=True." in notes
+    assert "--" not in notes

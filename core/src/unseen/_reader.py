@@ -53,6 +53,10 @@ class Reader(Method, ABC):
         """
         return False
 
+    def hint(self, source: Source) -> str | None:
+        """Optional: a note for a file that was read as plain text, since nothing shows that it is in this format."""
+        return None
+
     @abstractmethod
     def read(self, source: Source, options: Any) -> Iterable[Sample | CountTable]:
         """The file's samples. Say what was decided with `source.note`, and raise `source.error` for a fault."""

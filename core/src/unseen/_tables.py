@@ -31,10 +31,10 @@ def read_table(
     table: Any, *, samples_in: Axis | None = None, occasions: int | None = None
 ) -> tuple[list[Sample], list[str]]:
     """The samples of a table, and notes on how it was read."""
-    if (text := as_text(table)) is not None:
+    if not is_block(table):
         from ._reading import read
 
-        found = read(text, samples_in=samples_in, occasions=occasions)
+        found = read(table, samples_in=samples_in, occasions=occasions)
         return found, found.notes
     if getattr(table, "ndim", 2) == 1:
         sample = Sample.from_counts(table, occasions=occasions, name=getattr(table, "name", None))
@@ -76,18 +76,27 @@ def was_guessed(table: Any, samples: Sequence[Sample]) -> bool:
     return not any(map(_headings.names_kinds, headings)) and {sample.name for sample in samples} <= set(headings)
 
 
-def as_text(table: Any) -> io.StringIO | None:
-    """A frame that is more than a block of counts, as the file that it would be saved as. Otherwise None.
+def is_block(table: Any) -> bool:
+    """Whether the table is nothing but counts. Any other is read through `as_text`."""
+    table = _framed(table)
+    return not _is_frame(table) or table.empty or _is_plain(_indexed(table))
+
+
+def _framed(table: Any) -> Any:
+    """A series whose index is more than labels, as a frame."""
+    if _is_series(table) and (table.index.nlevels > 1 or _headings.names_times(str(table.index.name or ""))):
+        return table.to_frame("count" if table.name is None else table.name)
+    return table
+
+
+def as_text(table: Any) -> io.StringIO:
+    """A frame or series as the file that it would be saved as.
 
     Columns of labels, totals, long tables and frequency tables are then understood just as they are in a file.
     """
-    if _is_series(table) and (table.index.nlevels > 1 or _headings.names_times(str(table.index.name or ""))):
-        table = table.to_frame("count" if table.name is None else table.name)
-    if not _is_frame(table) or table.empty:
-        return None
-    if _is_plain(_indexed(table)):
-        return None
-    table = table.rename(columns={_UNNAMED: "id"})
+    table = _framed(table)
+    if _is_frame(table):
+        table = table.rename(columns={_UNNAMED: "id"})
     labelled = any(table.index.names) or table.index.dtype.kind not in "iu"
     text = io.StringIO(table.to_csv(index=labelled, na_rep="NA", lineterminator="\n"))
     text.name = "the frame"

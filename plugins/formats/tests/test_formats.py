@@ -334,3 +334,25 @@ def test_large_json_is_read_in_pieces_with_the_same_result(key, monkeypatch):
     with pytest.raises(unseen.DataError, match="3 numbers"):
         read(biom_json(data=[[0, 0, 1], [1, 1], [1, 1, 1, 1]]))
     assert read(biom_json(data=[[0, 0, 2**53 + 1]]))[0].individuals == 2**53 + 1
+
+
+@pytest.mark.parametrize("units", ["txt,n", "(history),(animals)", ",count"])
+def test_units_below_the_header_are_no_history(units):
+    found = read(f"ch,freq / {units} / 010,3 / 101,1")
+    assert facts(found) == CAUGHT
+    assert "Line 2 holds no history, and is left out." in found.notes
+
+
+def test_a_word_among_histories_is_refused_and_states_are_not():
+    with pytest.raises(unseen.DataError, match="line 3: 'NA' is not a capture history"):
+        read("ch / 01 / NA / 11")
+    assert facts(read("ch / 01 / AB / A0")) == [("input", {1: 2, 2: 1}, 2)]
+
+
+@pytest.mark.parametrize(
+    "lines", ["59 / 1 / 1 / 2 / 33 / 3", "59 33 3 2 1 1", "A,B / 59,20 / 1,1 / 1,9 / 2,1 / 33,1 / 3,0"]
+)
+def test_a_first_count_that_may_be_the_number_of_units_is_noted(lines):
+    assert "--reader inext" in read(lines).notes[-1]
+    assert facts(read(lines, reader="inext"))[0][1:] == ({1: 2, 2: 1, 3: 1, 33: 1}, 59)
+    assert "inext" not in " ".join(read(lines, reader="text").notes + read(lines.replace("59", "5")).notes)

@@ -5,7 +5,6 @@ reader claims is split by `_grid`; `_header`, `_shape` and `_totals` find the ta
 read the counts.
 """
 
-import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -134,6 +133,18 @@ class Study:
 
     def add(self, file: Any) -> tuple[str, list[str]]:
         """Read a file or a table in memory. Gives what it is called, and how it was read."""
+        if _is_file(file):
+            return self._add(file)
+        from ._wording import in_python_terms
+
+        header_lines = getattr(getattr(file, "columns", None), "nlevels", 1)
+        try:
+            name, notes = self._add(file)
+        except (DataError, UsageError) as error:
+            raise type(error)(in_python_terms(str(error), header_lines)) from None
+        return name, [in_python_terms(note, header_lines) for note in notes if note != "Line 1 is the header."]
+
+    def _add(self, file: Any) -> tuple[str, list[str]]:
         try:
             name, stem, parts, notes = self._load(file, self.settings) if _is_file(file) else self._load_table(file)
             groups = [_study.group(name, stem, part) for part in parts]
@@ -180,14 +191,12 @@ class Study:
         if not _tables.is_table(table):
             raise UsageError(f"read takes a path, an open file or a table, not {type(table).__name__}.")
         headed = replace(self.settings, header=True) if self.settings.header is None else self.settings
-        if (text := _tables.as_text(table)) is not None:
-            return self._load(text, headed)
+        if not _tables.is_block(table):
+            return self._load(_tables.as_text(table), headed)
         if unused := [f"{key}=" for key in OF_TABLES if getattr(self.settings, key) is not None]:
             if not hasattr(table, "to_csv"):
                 raise UsageError(f"{listed(unused)} can describe a file or a data frame, not an array.")
-            text = io.StringIO(table.to_csv(index=any(table.index.names) or table.index.dtype.kind not in "iu"))
-            text.name = "the frame"
-            return self._load(text, headed)
+            return self._load(_tables.as_text(table), headed)
         axis = self.settings.samples_in
         if getattr(table, "ndim", 2) == 1 or not (self.pool or self.incidence):
             samples, notes = _tables.read_table(table, samples_in=axis)

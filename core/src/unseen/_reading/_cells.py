@@ -9,7 +9,7 @@ from .._counts import objection
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,9})?")
 _WITH_SEPARATORS = re.compile(r"[+-]?\d+([.,'\u2019 \u00a0\u2009\u202f]\d+)+([eE][+-]?\d{1,9})?")
-_TAIL = re.compile(r"(?P<least>[0-9]{1,18}) ?\+|(?:>=|≥) ?(?P<from>[0-9]{1,18})|> ?(?P<above>[0-9]{1,18})")
+_TAIL = re.compile(r"(?P<least>[0-9]{1,18})(?: ?\+| or more)|(?:>=|≥) ?(?P<from>[0-9]{1,18})|> ?(?P<above>[0-9]{1,18})")
 # Threes, or the lakhs and crores of 12,34,567.
 _GROUPED = r"([+-]?[1-9]\d{0,2}([.,'\u2019 \u00a0\u2009\u202f])(?:\d{3}\2)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3})([.,]\d+)?"
 _SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]"
@@ -37,7 +37,7 @@ def _is_spreadsheet_error(cell: str) -> bool:
 
 
 def lumped_above(cell: str) -> int | None:
-    """For `25+`, `>=25` or `>24`, the count that the tail exceeds: 24."""
+    """For `25+`, `25 or more`, `>=25` or `>24`, the count that the tail exceeds: 24."""
     if not (tail := _TAIL.fullmatch(cell)):
         return None
     return int(tail["above"]) if tail["above"] else max(int(tail["least"] or tail["from"]) - 1, 0)

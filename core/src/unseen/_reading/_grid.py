@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from .._errors import DataError
@@ -24,9 +25,12 @@ class Row(NamedTuple):
 
 @dataclass
 class Grid:
+    """`r_header` is the place among the rows of a header as R's write.table writes it, if the quotes show one."""
+
     source: str
     rows: list[Row]
     delimiter: str
+    r_header: int | None
 
 
 def lines_of(text: str) -> list[str]:
@@ -62,7 +66,16 @@ def split(text: str, source: str, delimiter: str | None) -> Grid:
         raise DataError(f"{source}, line {start}: this is not delimited text ({error}).") from None
     if not rows:
         raise DataError(f"{source}, line 1, column 1: it is empty. Expected counts or a frequency table.")
-    return Grid(source, rows, delimiter)
+    return Grid(source, rows, delimiter, _r_header(rows, lines) if delimiter in " \t" else None)
+
+
+def _r_header(rows: list[Row], lines: list[str]) -> int | None:
+    """Quoted headings, one fewer than the cells of the first row that has a quoted name and bare numbers."""
+    for i, (row, below) in enumerate(pairwise(rows[:16])):
+        if lines[below.line - 1].startswith('"') and lines[below.line - 1][-1].isdigit():
+            quoted = lines[row.line - 1].startswith('"') and lines[row.line - 1].endswith('"')
+            return i if quoted and len(row.cells) == len(below.cells) - 1 else None
+    return None
 
 
 def _delimiter(lines: list[str]) -> str:

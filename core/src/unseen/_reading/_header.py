@@ -15,11 +15,15 @@ _UNIT = r"(?i)[(\[].*[)\]]|units?|counts?|reads|individuals|ind\.?|no\.?|n|#"
 
 def find_header(grid: Grid, header: bool | None, notes: list[str]) -> tuple[Row | None, list[Row]]:
     """The header if there is one, and the rows below it. None is longer than the header, or than most rows."""
-    start = _start(grid.rows, header)
+    r_header = None if header is False else grid.r_header
+    start = _start(grid.rows, header) if r_header is None else r_header
     if start:
         first, last = grid.rows[0].line, grid.rows[start - 1].line
         notes.append(f"Line {first} is a title." if first == last else f"Lines {first} to {last} are a title.")
-    rows = _aligned(grid, grid.rows[start:])
+    rows = grid.rows[start:]
+    if r_header is not None:
+        header, rows[0] = True, Row(rows[0].line, ["", *rows[0].cells])
+    rows = _aligned(grid, rows)
     if not (_has_header(grid.source, rows) if header is None else header):
         return None, rows
     head, *body = rows
@@ -188,6 +192,8 @@ def _has_header(source: str, rows: list[Row]) -> bool:
         return True
     if _could_be_names([cell for cell in above if not _headings.is_total(cell)], labelled=is_text(first[0])):
         raise _header_or_counts(source, rows[0])
+    if len(below) == 1 and len(above) == len(first) > 2 and _could_be_frequencies(above):
+        raise _header_or_counts(source, rows[0])
     return False
 
 
@@ -201,6 +207,12 @@ def _header_or_counts(source: str, row: Row) -> DataError:
         "Choose with --header or --no-header (header= in Python). For a frequency table that runs across "
         "the page, use --layout frequencies --samples-in rows."
     )
+
+
+def _could_be_frequencies(cells: list[str]) -> bool:
+    """Whether numbers rise from 1, 2, as the first line of R's table() does."""
+    values = [Notation().count(cell) or 0 for cell in cells]
+    return values[:2] == [1, 2] and all(a < b for a, b in pairwise(values))
 
 
 def _could_be_names(cells: list[str], *, labelled: bool) -> bool:

@@ -44,6 +44,7 @@ _OF_SAMPLES = {
     "depth",
     "area",
 }
+_SEEN = {"singletons": "1", "doubletons": "2", "tripletons": "3"}
 _FILLER = {"of", "per", "seen", "observed", "caught"}
 _TOTALS = {
     kind + word
@@ -119,6 +120,13 @@ def names_times(heading: str) -> bool:
     """The first column of a frequency table: `frequency`, `times seen`, `j`."""
     words = _words(heading)
     return bool(words & _TIMES) and words <= _TIMES | {"number", "n", "no"}
+
+
+def frequency_named(label: str) -> str | None:
+    """The frequency that `f1`, `Q_2` or `singletons` stands for."""
+    if symbol := re.fullmatch(r"(?i)[fq]_?([0-9]+\+?)", label):
+        return symbol[1]
+    return _SEEN.get(label.lower())
 
 
 def names_classes(heading: str) -> bool:

@@ -122,6 +122,11 @@ def read_counts(table: Table, layout: Layout) -> CountTable:
             f"{label[:40]!r} labels {times} rows. Each row is counted as a class of its own"
             + ("; --layout long adds them up." if width == 1 else ".")
         )
+    if classes and [*map(_headings.frequency_named, classes[:2])] == ["1", "2"]:
+        table.notes.append(
+            f"{classes[0]!r} and {classes[1]!r} are taken as the names of classes; if they stand for frequencies, use "
+            f"--layout frequencies{' --samples-in rows' * (axis == 'rows')}."
+        )
     if headings is None and min(height, width) > 1:
         table.notes.append(f"Line {table.lines[0]} holds counts; if it is a header, use --header.")
     if len(counts) == 1:
@@ -172,6 +177,12 @@ def _sample_names(names: Sequence[str | None] | None, samples: int, first: int) 
     return [name or str(i) for i, name in enumerate(names or [None] * samples, first)]
 
 
+def _may_be_labels(frequencies: list[int], classes: list[int]) -> bool:
+    """Whether the table lacks the rare classes, or has no gap and ends higher than it starts."""
+    unbroken = len(frequencies) > 5 and frequencies == list(range(1, len(frequencies) + 1))
+    return min(frequencies) > 2 or (unbroken and max(classes[len(classes) // 2 :]) > max(classes[:2]))
+
+
 def read_frequencies(table: Table) -> list[Sample]:
     """Frequencies, then for each sample the number of classes seen that often."""
     across = table.settings.samples_in == "rows"
@@ -199,6 +210,8 @@ def read_frequencies(table: Table) -> list[Sample]:
     places = {j: i for i, j in listed.items()}
 
     table.notes.insert(0, "Read as a frequency table.")
+    if table.settings.layout is None and table.numbers[0].heading is None and _may_be_labels(frequencies, vectors[0]):
+        table.notes.append("Its shape is unusual for one. If column 1 only numbers the classes, use --labels 1.")
     if 0 in places and any(vector[places[0]] for vector in vectors):
         table.notes.append("The classes at frequency 0 were not observed, and are left out.")
     tail, lumped_above = next(iter(tails), None), None

@@ -1,5 +1,7 @@
 """Which columns of a grid are labels, and which hold numbers."""
 
+from dataclasses import replace
+
 from .._errors import DataError
 from . import _headings
 from ._cells import is_missing, is_numeric, is_text
@@ -15,6 +17,8 @@ def shape(grid: Grid, settings: Settings, notes: list[str]) -> Table:
         header = False
     if header is None and any(not str(name).isdecimal() for name in _named(settings)):
         header = True
+    if settings.layout == "frequencies":
+        grid = _with_plain_frequencies(grid, across=settings.samples_in == "rows")
     head, body = find_header(grid, header, notes)
     width = len((head or body[0]).cells)
     if width == 1:
@@ -33,6 +37,16 @@ def shape(grid: Grid, settings: Settings, notes: list[str]) -> Table:
     columns = zip(headings, zip(*rows, strict=True), strict=True)
     _assign_columns(table, [Column(i, *column) for i, column in enumerate(columns, 1)])
     return table
+
+
+def _with_plain_frequencies(grid: Grid, *, across: bool) -> Grid:
+    """The grid with 1, 2, 3 in place of f1, f2, f3."""
+
+    def plain(cells: list[str]) -> list[str]:
+        span = len(cells) if across else 1
+        return [_headings.frequency_named(cell) or cell for cell in cells[:span]] + cells[span:]
+
+    return replace(grid, rows=[row._replace(cells=plain(row.cells)) for row in grid.rows])
 
 
 def _named(settings: Settings) -> list[str | int]:

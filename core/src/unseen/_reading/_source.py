@@ -1,10 +1,10 @@
 """A file as a reader sees it, and the choice of the reader."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from .. import _specs
 from .._errors import DataError, UnseenError, describe, listed
@@ -21,6 +21,7 @@ from ._shape import shape
 from ._totals import drop_named_rows, drop_other_totals
 
 Part = Sample | CountTable
+Answer = TypeVar("Answer")
 TEXT = "text"  # The name of the core's own reader.
 
 
@@ -149,6 +150,8 @@ class Source:
         """The samples, by the reader that the user names or that recognises the content."""
         chosen = self._choose()
         found = self.read_table() if chosen is None else self._run(*chosen)
+        if chosen is None and self._settings.reader is None and self._settings.layout is None:
+            self._notes += filter(None, (self._ask(r, r.hint) for r in self._registry.readers.values()))
         if chosen is None or not chosen[0].container:
             self._notes += [self._guess] if self._guess else []
             self._notes += ["It has no sheets, so --sheet is ignored."] if self.sheet is not None else []
@@ -170,7 +173,7 @@ class Source:
         # Naming a reader or a layout overrules detection, but a workbook must still be opened.
         if settings.reader is not None or ((settings.layout or settings.columns) and self.preview):
             readers = [reader for reader in readers if reader.container]
-        claims = list(filter(self._recognised_by, readers))
+        claims = [reader for reader in readers if self._ask(reader, reader.recognises)]
         if len(claims) > 1:
             names = [reader.name for reader in claims]
             raise DataError(
@@ -180,14 +183,14 @@ class Source:
         # Building the options' validator takes longer than reading a small file.
         return (claims[0], claims[0].Options.model_construct()) if claims else named
 
-    def _recognised_by(self, reader: Reader) -> bool:
+    def _ask(self, reader: Reader, question: Callable[["Source"], Answer]) -> Answer | None:
         try:
-            return reader.recognises(self)
+            return question(self)
         except DataError:
-            return False
+            return None
         except Exception as error:
             self.note(f"The reader {reader.name} failed, and was passed over ({describe(error)}).")
-            return False
+            return None
 
     def _run(self, reader: Reader, options: Any) -> list[Part]:
         try:

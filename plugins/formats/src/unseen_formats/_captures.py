@@ -42,6 +42,10 @@ def _sample(
 def _check(source: unseen.Source, records: Sequence[_Record]) -> None:
     if not records:
         raise source.error("it has no capture histories.")
+    # A letter marks a state, and then it stands among zeros. On its own it is a word, such as NA.
+    words = [record for record in records if record.history.isalpha()]
+    if words and len(words) < len(records) and all(r.history.isalpha() or r.history.isdecimal() for r in records):
+        raise source.error(f"{words[0].history[:40]!r} is not a capture history.", words[0].line)
     occasions = max(len(record.history) for record in records)
     for line, history, _ in records:
         if "." in history:
@@ -175,6 +179,11 @@ def _history_column(rows: list[list[str]]) -> tuple[int, bool] | None:
     return None
 
 
+def _holds_units(cells: list[str]) -> bool:
+    """Words with no digit. A history of states, such as ABA, is in capitals."""
+    return not any(re.search("[0-9]|^[A-Z]{2,}$", cell) for cell in cells)
+
+
 class Histories(unseen.Reader):
     """Capture histories such as 0110, one a line, with or without a number of animals."""
 
@@ -188,6 +197,8 @@ class Histories(unseen.Reader):
         rows = trimmed(source)[title_rows(source) :]
         column, headed = _history_column(source.preview[title_rows(source) :]) or (0, not is_whole(rows[0][1][0]))
         headings = lowered(rows.pop(0)[1]) if headed else None
+        if headed and len(rows) > 1 and _holds_units(rows[0][1]):
+            source.note(f"Line {rows.pop(0)[0]} holds no history, and is left out.")
         width = len(rows[0][1]) if rows else 0
         if headings is not None and len(headings) == width - 1 and headings[column:][:1] != [""]:
             # R writes no heading above its row names.

@@ -1,6 +1,7 @@
 """The layouts of iNEXT and SpadeR that a plain table cannot express."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, Literal
@@ -34,6 +35,16 @@ class INext(unseen.Reader):
         units = source.counts(rows[at][1:2], 1)[0]
         return all(is_whole(cells[1]) and source.counts(cells[1:2], 1)[0] <= units for cells in rows[at:] if cells[1:2])
 
+    def hint(self, source: unseen.Source) -> str | None:
+        """Bare numbers of which each sample's first is its largest."""
+        rows = [cells for _, cells in source.rows]
+        if not any(map(is_whole, rows[0])):
+            rows = rows[1:]
+        lists = rows if len(rows) == 1 else zip(*rows, strict=False)
+        if not rows or not all(map(_starts_with_largest, lists)):
+            return None
+        return "The first count is the largest. If it is the number of sampling units, as in iNEXT, use --reader inext."
+
     def read(self, source: unseen.Source, options: Options) -> Found:
         rows = trimmed(source)
         # iNEXT Online takes a line for each assemblage: its name, then as many numbers as it has.
@@ -57,6 +68,13 @@ class INext(unseen.Reader):
             )
             for table in tables
         ]
+
+
+def _starts_with_largest(cells: Sequence[str]) -> bool:
+    if not cells[0].isdecimal():
+        return False
+    counts = [float(cell) for cell in cells if cell.isdecimal()]
+    return len(counts) > 5 and counts[0] == max(counts) > 1
 
 
 class SpadeR(unseen.Reader):

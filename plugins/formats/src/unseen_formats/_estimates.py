@@ -45,7 +45,7 @@ class EstimateS(unseen.Reader):
     """An input file of EstimateS, with one set of samples or a batch."""
 
     name = "estimates"
-    citation = "Colwell, the EstimateS User's Guide"
+    citation = "Files written for Colwell's EstimateS; not checked against its User's Guide"
 
     class Options(unseen.Options):
         format: Literal[1, 2, 3, 4] | None = Field(None, description="The number of the data format in EstimateS.")

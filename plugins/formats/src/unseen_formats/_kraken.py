@@ -45,7 +45,7 @@ class Kraken(unseen.Reader):
     """A report of Kraken, Kraken 2 or KrakenUniq, or one in their style."""
 
     name = "kraken"
-    citation = "The Kraken 2 manual, Sample Report Output Format"
+    citation = "The Kraken 2 manual, Sample Report Output Format; reports that KrakenUniq wrote"
     Options = _Ranked
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -93,7 +93,7 @@ class Mpa(unseen.Reader):
     """A Kraken report in MetaPhlAn's style (--use-mpa-style), of one sample or several."""
 
     name = "kraken-mpa"
-    citation = "The Kraken 2 manual, Sample Report Output Format"
+    citation = "The Kraken manual, on kraken-mpa-report"
     Options = _Ranked
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -122,7 +122,7 @@ class Bracken(unseen.Reader):
     """Bracken's abundances, for one sample or combined."""
 
     name = "bracken"
-    citation = "The Bracken manual, Abundance Estimation"
+    citation = "The Bracken manual, Abundance Estimation; the description in combine_bracken_outputs.py"
 
     def recognises(self, source: unseen.Source) -> bool:
         return header_at(source, "taxonomyid", "taxonomylvl") is not None
