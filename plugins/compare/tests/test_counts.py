@@ -53,6 +53,13 @@ def test_depth_alone_makes_a_difference_unless_it_is_evened_out():
     assert [member.depth for member in auto[0].samples] == pytest.approx([500] * 10, rel=0.15)
 
 
+def test_subsampling_filtered_counts_is_warned_of():
+    table = counts(5000)
+    filtered = Sample.from_table(np.where(table > 1, table, 0), samples_in="rows", names=GROUPS)
+    assert "subsampled-filtered" in codes(compare(filtered, GROUPS, "group", method="chao1"))
+    assert "subsampled-filtered" not in codes(compare(samples(5000), GROUPS, "group", method="chao1"))
+
+
 def test_like_depths_are_left_alone():
     given = samples(600)
     result = compare(given, GROUPS, "group", method="chao1")

@@ -15,6 +15,12 @@ DEPTH_UNKNOWN = Caveat(
     "with depth, which can pass for a difference. Give the counts, or a column named individuals beside the estimates.",
 )
 
+FILTERED = Caveat(
+    "subsampled-filtered",
+    "Some subsampled samples had no singletons, as after denoising or filtering. Subsampling gives them singletons that "
+    "the shallower samples may lack, so the groups are still not alike. Compare unfiltered counts if you have them.",
+)
+
 
 def confounded(found: Confounding, subsampled: bool) -> Caveat:
     facts = (
@@ -29,7 +35,7 @@ def confounded(found: Confounding, subsampled: bool) -> Caveat:
     return Caveat(
         "depth-confounded",
         f"{facts} Estimates change with depth, so a difference may show where the richness is equal, and the p-values "
-        "cannot be trusted. Compare the counts with --depth auto, or with unseen curve --equal coverage.",
+        "cannot be trusted. --depth auto evens the depths out, given counts with no lumped tail.",
     )
 
 

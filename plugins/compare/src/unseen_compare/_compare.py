@@ -156,7 +156,10 @@ def of_samples(
     responses |= ready | {response.sample: response for response in fresh}
     if not found:
         return of_responses(model, list(responses.values()))
-    return Study(model, list(responses.values())).fit([_caveats.confounded(found, subsampled=True)], subsampled=True)
+    notes = [_caveats.confounded(found, subsampled=True)]
+    if any(not named[str(sample.name)].f(1) for sample in chosen if sample.name not in unchanged):
+        notes.append(_caveats.FILTERED)
+    return Study(model, list(responses.values())).fit(notes, subsampled=True)
 
 
 def _items(data: Any) -> list[Any]:

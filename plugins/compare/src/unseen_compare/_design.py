@@ -130,12 +130,10 @@ def _check_rank(design: Design) -> None:
             f"{len(names) + 1} samples, to show how samples vary, and there are {len(x)}."
         )
     largest = np.abs(x).max(axis=0)
-    if not (largest < 1e100).all():
-        raise DataError(
-            f"The design cannot be estimated: {listed(names[~(largest < 1e100)])} is too large. Rescale it."
-        )
     if not largest.all():
         raise DataError(f"The design cannot be estimated: no sample has {listed(names[largest == 0])}.")
+    if (extreme := ~((largest > 1e-50) & (largest < 1e50))).any():
+        raise DataError(f"The design cannot be estimated: {listed(names[extreme])} is too large or small. Rescale it.")
     _, sizes, directions = np.linalg.svd(x / largest, full_matrices=False)
     if (null := directions[sizes < 1e-9 * sizes[0]]).size:
         tied = names[np.linalg.norm(null, axis=0) > 1e-6]

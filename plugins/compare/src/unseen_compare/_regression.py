@@ -107,6 +107,6 @@ def homogeneity(y: Floats, x: Floats, v: Floats) -> Test | None:
 
 def beyond_a_constant(x: Floats) -> Floats:
     """The contrasts that are all zero where every sample has the same fitted value, with or without an intercept."""
-    lengths = np.linalg.norm(x, axis=0)
+    lengths = np.abs(x).max(axis=0)
     _, sizes, directions = np.linalg.svd((x - x.mean(axis=0)) / lengths, full_matrices=False)
     return np.asarray(directions[sizes > 1e-10] * lengths)

@@ -31,8 +31,8 @@ class Response:
 
     def __post_init__(self) -> None:
         for what, value in (("estimate", self.estimate), ("SE", self.se)):
-            if value is not None and not (isinstance(value, Real) and 0 <= float(value) < 1e50):
-                raise DataError(f"The {what} of sample {self.sample} must be a number from 0 to 1e50, not {value!r}.")
+            if value is not None and not (isinstance(value, Real) and (not value or 1e-50 < float(value) < 1e50)):
+                raise DataError(f"The {what} of sample {self.sample} must be 0 or from 1e-50 to 1e50, not {value!r}.")
 
 
 def from_result(name: str, result: unseen.Estimate, depth: int | None = None) -> Response:

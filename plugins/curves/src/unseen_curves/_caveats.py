@@ -17,7 +17,8 @@ def refusal(sample: Sample) -> Caveat | None:
         return Caveat("unknown-size", "The lumped tail hides the total of the counts. Give it with --individuals.")
     if sample.lumped_above is not None and sample.lumped_above < 2:
         return Caveat("lumped-tail", "The lumped tail hides the classes seen once or twice, which the curve needs.")
-    if sample.occasions and sample.individuals > sample.occasions * sample.observed:
+    in_tail = sample.individuals - sum(j * f for j, f in sample.frequencies.items())
+    if sample.occasions and in_tail > sample.occasions * sample.abundant:
         return Caveat("impossible-total", "The total of the counts is more than the classes and occasions allow.")
     if (sample.occasions or sample.individuals) < 2:
         return Caveat("single-unit", "One individual or occasion says nothing of how classes accumulate.")

@@ -31,7 +31,7 @@ def at_coverages(curve: Accumulation, m: Floats, bands: Bands) -> Iterator[Point
     """The size that gives a coverage is itself an estimate, whose error widens the band of richness."""
     richness, deficit = curve.at(m)
     gain, fall = curve.slopes(m)
-    units = np.divide(-1, fall, out=np.zeros_like(m), where=(fall < 0) & (m > 1))  # for each unit of coverage
+    units = np.divide(-1, fall, out=np.zeros_like(m), where=(fall < -1e-100) & (m > 1))  # for each unit of coverage
     below, above = bands.margins(1, gain * units)
     fewer, more = np.minimum(bands.margins(0, units / m), math.log(FURTHEST))  # in ln m
     return _points(

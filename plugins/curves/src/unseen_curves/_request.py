@@ -77,14 +77,15 @@ class Request:
         return points, list(dict.fromkeys(warnings))
 
     def _grid(self, curve: Accumulation) -> list[float]:
-        """Whole sizes, evenly spaced on each side of the sample's own."""
+        """Whole sizes that include the sample's own. In a large sample they crowd where the curve bends most."""
         n, first = curve.table.n, curve.smallest_size()
         last = self.to or _caveats.SUPPORTED * n
         if last <= n:
             sizes = np.linspace(min(first, last), last, self.points)
         else:
             inside = int(np.clip(round(self.points * n / last), max(self.points // 4, 2), self.points - 1))
-            sizes = np.append(np.linspace(first, n, inside), np.linspace(n, last, self.points - inside + 1))
+            steps = np.linspace(0, 1, inside) ** (2 if n - first > inside**2 else 1)
+            sizes = np.append(first + (n - first) * steps[:-1], np.linspace(n, last, self.points - inside + 1))
         return sorted(set(np.round(sizes).tolist()))
 
     def _blanks(self, m: Floats) -> list[Point]:
