@@ -46,9 +46,10 @@ if __name__ == "__main__":
     parser.add_argument("--classes", type=int, default=1000, help="the deep group's richness; others measure power")
     parser.add_argument("--depth", nargs="+", default=["auto", "own"])
     parser.add_argument("--method")
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     given = parser.parse_args()
     design, met = {"classes": given.classes, "scatter": given.scatter}, []
-    for family in FAMILIES:
+    for family in given.families:
         for depth in given.depth:
             found = rate(family, given.each, given.studies, design, depth=depth, method=given.method)
             target = 7 if (depth, given.classes) == ("auto", 1000) else None
