@@ -38,6 +38,16 @@ def test_the_root_is_the_union_of_the_parts(get):
     assert set(get(config(ROOT)["project"])) == union(get)
 
 
+def test_the_lowest_versions_are_the_declared_ones():
+    project = config(ROOT)["project"]
+    declared = [
+        *project["dependencies"],
+        *(need for needs in project["optional-dependencies"].values() for need in needs),
+    ]
+    pins = [line for line in (ROOT / "tests/lowest.txt").read_text("utf-8").splitlines() if not line.startswith("#")]
+    assert pins == sorted(need.replace(">=", "==") for need in declared)
+
+
 def test_the_root_builds_every_package():
     packages = {path.parent for part in PARTS for path in part.glob("src/*/__init__.py")}
     assert {ROOT / path for path in config(ROOT)["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]} == packages

@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 from _bench import COMMAND, parser, process, report, seconds, tables
-from unseen_simulate import Population
 
 import unseen
+from unseen_simulate import Population
 
 OTHERS = (
     *("chao1", "ichao1", "ace", "ace1", "jackknife", "breakaway", "npmle"),

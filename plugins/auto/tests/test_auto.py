@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from scipy import stats
-from unseen_simulate import Population
 
 import unseen
 import unseen.testing
@@ -9,6 +8,7 @@ from unseen import Sample
 from unseen_auto._library import BINS, _bin_probabilities, library
 from unseen_auto._posterior import Unseen
 from unseen_auto._shapes import FAMILIES, GRID, Parameters, gamma, lognormal
+from unseen_simulate import Population
 
 table = Sample.from_frequencies
 
