@@ -117,7 +117,7 @@ def test_a_method_that_raises_is_reported_and_the_others_remain(undrawn):
 def test_a_hard_sample_gets_a_page_that_says_what_is_wrong(undrawn, sample, words):
     text = text_of(report(sample, registry=registry_of(plugins=["coverage", "moments", "ratio"])))
     assert words in text
-    assert not re.search(r"\b(nan|inf|None)\b(?!\. The estimate still| of the)", text)
+    assert not re.search(r"\b(nan|inf|None)\b(?! about the estimate| of the)", text)
 
 
 def test_singletons_that_the_method_sets_aside_are_not_called_unobserved(undrawn):

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args, get_origin
+from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
 
 import click
 
@@ -85,7 +85,9 @@ def _section_flags(registry: unseen.Registry, own: list[click.Parameter]) -> lis
             multiple = list in types or tuple in types
             if bool in types and not multiple:
                 flag += f"/--no-{flag[2:]}"
-            metavar = None if "/" in flag else "FILE" if Path in types else key.upper()
+            metavar = None if "/" in flag else "FILE" if Path in types else "X" if float in types else key.upper()
+            if get_origin(field.annotation) is Literal:
+                metavar = f"[{'|'.join(map(str, get_args(field.annotation)))}]"
             made = click.Option(
                 [flag, _SECTION + key], default=None, multiple=multiple, metavar=metavar, help=field.description
             )

@@ -149,7 +149,7 @@ def number_axis(axis: Axis, *, counts: bool = False) -> None:
     """Plain numbers, such as 1,500 and 2M. Call it once the scale and the limits are set."""
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "log" and high > 8 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 400 * low else (1,), numticks=8))
     else:
         axis.set_major_locator(MaxNLocator("auto", integer=counts, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value, 1e4 if high >= 1e5 else 1e5)))

@@ -16,6 +16,8 @@ from . import _answer
 from ._blocks import Cell, Table
 from ._chapter import estimate_cell, limits_cell, notes_cell
 
+_FEWEST_TO_RANK = 5
+
 
 @dataclass(frozen=True)
 class Column:
@@ -106,17 +108,20 @@ def methods_table(columns: Sequence[Column], request: Request, *, formulas_only:
             ]
         )
     rows[1:] = sorted(rows[1:], key=lambda row: row[2].value or np.inf)
-    caption = (
-        f"Ratio is the median of each method's estimate divided by that of {columns[0].label}. Rank agreement is "
-        "Spearman's correlation between the two: 1 means that they put the samples in the same order."
-    )
+    headings = ["Method", "Median estimate", "Ratio", "Rank agreement", "Samples answered"]
+    caption = f"Ratio is the median of each method's estimate divided by that of {columns[0].label}."
+    if any(row[3].value is not None for row in rows):
+        caption += " Rank agreement is Spearman's correlation: 1 means that the two put the samples in the same order."
+    else:
+        del headings[3]
+        rows = [row[:3] + row[4:] for row in rows]
     if formulas_only:
         caption += " Methods that fit a model take longer: -m all adds them."
-    return Table(["Method", "Median estimate", "Ratio", "Rank agreement", "Samples answered"], rows, caption)
+    return Table(headings, rows, caption)
 
 
 def _rank_correlation(a: NDArray[np.float64], b: NDArray[np.float64]) -> float | None:
-    if len(a) < 3 or not np.ptp(a) or not np.ptp(b):
+    if len(a) < _FEWEST_TO_RANK or not np.ptp(a) or not np.ptp(b):
         return None
     # Ties share the mean of their ranks.
     ranks = [np.searchsorted(np.sort(x), x, "left") + np.searchsorted(np.sort(x), x, "right") for x in (a, b)]

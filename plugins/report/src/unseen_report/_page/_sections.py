@@ -82,5 +82,5 @@ def _converted(block: object) -> tuple[str, Any]:
     if isinstance(block, ReportTable):
         return "table", Table.of_records(block.rows, block.caption)
     if isinstance(block, ReportPlot):
-        return "picture", Picture.full(_style.Plot("", block.caption, block.draw, height=4))
+        return "picture", Picture.full(_style.Plot("", block.caption, block.draw, height=3.6))
     raise TypeError(f"a block must be text, a Caveat, a ReportTable or a ReportPlot, not {type(block).__name__}")

@@ -45,7 +45,7 @@ def distinct(runs: list[Run]) -> list[Run]:
     """Without the fits that all but repeat an earlier one, and would hide it."""
     kept: list[Run] = []
     for run in runs:
-        if run.named or not any(isclose(run.fit.unseen or 0, other.fit.unseen or 0, rel_tol=0.01) for other in kept):
+        if run.named or not any(isclose(run.fit.unseen or 0, other.fit.unseen or 0, rel_tol=0.03) for other in kept):
             kept.append(run)
     return kept
 

@@ -1,6 +1,7 @@
 """The profile likelihood of the total, and the mixing distribution."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import cycle, islice
 from statistics import NormalDist
 
@@ -8,14 +9,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from unseen import UsageError
+from unseen import Estimate, UsageError
 
 from .. import _style, _text
-from .._analysis import Analysis
+from .._analysis import Analysis, Run
 from .._style import COLOURS, GREY, Plot
 from ._counts import closest, distinct
 
 Curve = tuple[str, NDArray[np.float64], NDArray[np.float64]]
+
+_MULTIPLES = np.array([0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5, 2, 3, 5, 10])  # of f0
 
 
 def profile(analysis: Analysis) -> Plot:
@@ -60,7 +63,7 @@ def _profiles(analysis: Analysis) -> Iterator[Curve]:
     own = [run for run in analysis.runs if (run.named or run in modelled) and run.point.details.get("profile")]
     for run in sorted([*own, *(run for run in distinct(modelled) if run not in own)], key=lambda run: not run.named):
         if run in own:
-            found = run.point.details["profile"]
+            found = _finer(run).details.get("profile") or run.point.details["profile"]
             points = found["totals"], found["relative_log_likelihood"]
         # A model that is bootstrapped by default is one for which the likelihood-ratio test may not hold.
         elif "profile" in analysis.request.registry.se_methods and (run.named or not run.resamples):
@@ -73,6 +76,15 @@ def _profiles(analysis: Analysis) -> Iterator[Curve]:
         if known.sum() > 2:
             order = np.argsort(x[known])
             yield run.label, x[known][order], y[known][order]
+
+
+def _finer(run: Run) -> Estimate:
+    """The method's own few totals may stop before the likelihood falls, so it is asked for more if it can be."""
+    result = run.point
+    if result.unseen and result.options.get("profile", ()) is None:
+        with suppress(UsageError):
+            return run.again(False, profile=(result.observed + result.unseen * _MULTIPLES).tolist())
+    return result
 
 
 def mixing(analysis: Analysis) -> Plot:
@@ -103,6 +115,7 @@ def mixing(analysis: Analysis) -> Plot:
 
 
 def _supports(analysis: Analysis, key: str) -> Iterator[Curve]:
+    earlier: list[Run] = []
     for run in analysis.preferring(["npmle", "mao-lindsay"]):
         found = run.point.details.get("mixing")
         # Moment estimates whose weights did not add up to about 1 fail to describe the sample.
@@ -113,5 +126,6 @@ def _supports(analysis: Analysis, key: str) -> Iterator[Curve]:
             and 0.8 < (found.get("mass", 1) or 0) < 1.25
         ):
             x, weights = np.array([found[key], found["weights"]], float)
-            if np.isfinite(x + weights).all():
+            if np.isfinite(x + weights).all() and run in distinct([*earlier, run]):
+                earlier.append(run)
                 yield run.label, x, weights
