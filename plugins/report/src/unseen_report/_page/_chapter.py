@@ -47,7 +47,7 @@ def chapter(request: Request, sample: Sample, answer: Estimate) -> Chapter:
         try:
             made.pictures.append(Picture.half(plot(analysis)))
         except UsageError as error:
-            made.not_drawn.append((kind, str(error)))
+            made.not_drawn.append((kind, str(error) + " Only the methods named were tried." * (not request.every)))
         except Exception as error:  # A plugin's model or details may be faulty.
             made.not_drawn.append((kind, f"It failed: {_text.described(error)}"))
             made.problems.append(Problem(f"The {kind} plot failed: {_text.described(error)}"))

@@ -91,7 +91,7 @@ def mixing(analysis: Analysis) -> Plot:
     incidence = analysis.sample.kind == "incidence"
     found = list(islice(_supports(analysis, "probabilities" if incidence else "rates"), analysis.most(2)))
     if not found:
-        raise UsageError("No method found one that describes these data. npmle and mao-lindsay look for one.")
+        raise UsageError("It needs a method that finds one that describes these data, such as npmle or mao-lindsay.")
     low, high = min(x.min() for _, x, _ in found), max(x.max() for _, x, _ in found)
     logarithmic = low > 0 and high > 30 * low
 
