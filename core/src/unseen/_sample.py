@@ -6,9 +6,11 @@ from types import MappingProxyType
 from typing import Any, Literal, Self
 
 from ._counts import tally, whole
-from ._errors import DataError
+from ._errors import DataError, unknown
 
 DataKind = Literal["abundance", "incidence"]
+
+_STORED_FACTS = ("name", "abundant", "lumped_above", "individuals", "occasions")
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,6 +144,34 @@ class Sample:
             except DataError as error:
                 raise DataError(f"Sample {name!r}: {error}") from None
         return samples
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """The sample that `to_dict` gave, checked as any other input is."""
+        if not isinstance(stored, Mapping) or not isinstance(stored.get("frequencies"), Mapping):
+            raise DataError('A stored sample is a mapping such as {"frequencies": {"1": 118, "2": 74}}.')
+        facts = dict(stored)
+        if (version := facts.pop("format_version", 1)) != 1:
+            raise DataError(f"The sample has format_version {version!r}, and this version of unseen reads only 1.")
+        table = facts.pop("frequencies")
+        for key in facts:
+            if key not in _STORED_FACTS:
+                raise DataError(unknown("key of a stored sample", key, _STORED_FACTS))
+        # JSON's keys are text.
+        frequencies = {int(j) if str(j).isdecimal() and len(str(j)) < 100 else j: f for j, f in table.items()}
+        if len(frequencies) < len(table):
+            raise DataError("A frequency is listed twice.")
+        return cls.from_frequencies(frequencies, **facts)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The sample as plain values for JSON: the arguments of `from_frequencies` that it needs, and a version.
+
+        >>> Sample.from_counts([5, 1, 1], name="pond").to_dict()
+        {'format_version': 1, 'frequencies': {'1': 2, '5': 1}, 'name': 'pond'}
+        """
+        needed = _STORED_FACTS if self.abundant else ("name", "occasions")
+        facts = {fact: getattr(self, fact) for fact in needed if getattr(self, fact) is not None}
+        return {"format_version": 1, "frequencies": {str(j): f for j, f in self._table.items()}, **facts}
 
     @property
     def frequencies(self) -> Mapping[int, int]:
