@@ -5,6 +5,7 @@ import importlib
 import os
 import pkgutil
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -16,9 +17,11 @@ import pytest
 
 import unseen
 import unseen.testing
-from unseen import _hooks
+from unseen import _conformance, _hooks
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
+OPTION_TABLES = runpy.run_path(str(ROOT / "tests" / "option_tables.py"))
+OPTIONS = OPTION_TABLES["PAGE"].resolve()
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("core/*.md"), *ROOT.glob("plugins/*/README.md")]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -58,8 +61,50 @@ def test_page(page, tmp_path, monkeypatch):
             Path("references.json").write_text(block, "utf-8")
             outcomes = unseen.testing.check("chao1", "ace", references=["references.json"])
             assert {outcome.status for outcome in outcomes} == {"passed"}
-    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
-        assert (page.parent / link).exists(), link
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def links(page):
+    """The file and the anchor of each link within the repository."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", re.sub(r"\]\([^)]*\)", "", prose(page)), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere():
+    broken = [
+        f"{page.relative_to(ROOT)}: {target}#{anchor}"
+        for page in PAGES
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert broken == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    assert set(PAGES) - {target for target, _ in links(index)} == {index, ROOT / "core" / "README.md"}
+
+
+def test_the_option_tables_are_current():
+    assert OPTIONS.read_text("utf-8") == OPTION_TABLES["page"](), "Run: python tests/option_tables.py"
+
+
+def test_our_figures_beside_other_programs_are_current():
+    page = (ROOT / "docs" / "other-programs.md").read_text("utf-8")
+    rows = re.findall(r"\| `-m (\S+)` \| [^|]+ \| ([\d.]+)(?: \(([\d.]+)\))? \|", page)
+    assert len(rows) == page.count("| `-m ")
+    for method, estimate, se in rows:
+        result = unseen.estimate(unseen.example("trees-old-growth"), method, se=None if se else False)
+        assert (f"{result.estimate:.1f}", se and f"{result.se:.1f}") == (estimate, se), method
 
 
 def test_docstrings():
@@ -69,12 +114,15 @@ def test_docstrings():
 
 
 def test_every_hook_and_method_is_documented():
-    text = "".join(page.read_text("utf-8") for page in PAGES)
+    text = "".join(page.read_text("utf-8") for page in PAGES if page != OPTIONS)
     registry = unseen.Registry.installed()
     hooks = [name for name in vars(_hooks) if name.startswith("unseen_")]
-    names = [*hooks, *registry.estimators, *registry.se_methods, *registry.goodness_tests]
+    names = [*hooks, *registry.estimators, *registry.se_methods, *registry.goodness_tests, *registry.readers]
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
-def test_every_method_has_reference_outputs_and_passes_every_check():
-    assert [outcome for outcome in unseen.testing.check() if outcome.status != "passed"] == []
+def test_every_method_has_reference_outputs():
+    """Each plugin's own tests compare them."""
+    checks = _conformance.checks()
+    referenced = {check.method for check in checks if check.name.startswith("reference: ")}
+    assert {check.method for check in checks} == referenced != set()

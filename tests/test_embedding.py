@@ -47,7 +47,8 @@ def test_nothing_is_printed(host):
 
 @pytest.mark.parametrize("step", STEPS)
 def test_no_global_state_changes(host, step):
-    assert host[1][step]["changed"] == []
+    # The standard library fixes it when it spawns any process.
+    assert set(host[1][step]["changed"]) <= ({"start method"} if step == "use_workers" else set())
 
 
 def test_no_library_for_plots_or_terminals_is_loaded(host):
