@@ -22,7 +22,7 @@ import unseen
 from unseen import Sample
 
 PAGE = Path(__file__).parents[1] / "docs" / "embedding.md"
-STEPS = ("load", "read", "estimate", "while_fitting", "use_workers")
+STEPS = ("load", "read", "estimate", "use_workers")
 SAMPLES = [unseen.example(name) for name in ("beetles-old-growth", "cottontails")]
 SE_METHODS = unseen.Registry.installed().se_methods
 STUDY = "taxon,A,B\nt1,1,1\nt2,1,1\nt3,2,1\nt4,5,2\nt5,3,0\n"
