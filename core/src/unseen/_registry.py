@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from importlib import import_module, metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar, get_args
 
@@ -26,8 +28,12 @@ M = TypeVar("M", bound=Method)
 # Keywords of `estimate`, and the key that names a method in a mapping of its options.
 _RESERVED_OPTIONS = {"name", "sample", "method", "se", "gof", "level", "rng", "executor", "registry"}
 # Words that the command line uses, and the core's own reader.
-_RESERVED_NAMES = ("all", "none", "text")
+RESERVED_NAMES = ("all", "none", "text")
 _UNPACKAGED = "the program itself"
+
+# The version of the plugin protocol, and the oldest that still works. Optional members do not change it.
+PROTOCOL = 1
+_OLDEST_PROTOCOL = 1
 
 
 class UnknownMethodError(UsageError, KeyError):
@@ -109,7 +115,7 @@ class Registry:
         about = point.dist.metadata if point.dist else None
         package = about["Name"] if about else point.value
         try:
-            self._add_plugin(point.load(), package, dispute=True)
+            self._add_plugin(_imported(point), package, dispute=True)
         except (Exception, SystemExit) as error:
             self.problems.append(f"The plugin {point.name!r} of {package} could not be loaded: {describe(error)}")
         else:
@@ -118,6 +124,7 @@ class Registry:
                 self._versions[package] = about["Version"]
 
     def _add_plugin(self, plugin: object, package: str, *, dispute: bool = False) -> None:
+        _require_protocol(getattr(plugin, "UNSEEN_PROTOCOL", 1))
         provided = hooks_of(plugin)
         hooks = "estimators", "se_methods", "goodness_tests", "readers", "report_sections"
         methods = [method for hook in hooks for method in provided(f"unseen_{hook}")]
@@ -174,6 +181,32 @@ class Registry:
         return _base_versions() | {name: version for name, version in self._versions.items() if name in packages}
 
 
+def _imported(point: metadata.EntryPoint) -> object:
+    try:
+        return point.load()
+    except Exception:
+        # A plugin for another protocol is likely to fail at import, before it can be asked for its version.
+        declared = None
+        with suppress(Exception):
+            spec = find_spec(point.module)
+            source = Path(spec.origin).read_text("utf-8") if spec and spec.origin else ""
+            declared = re.search(r"^UNSEEN_PROTOCOL\b[^=\n]*=\s*(\d+)", source, re.MULTILINE)
+        if declared:
+            _require_protocol(int(declared[1]))
+        raise
+
+
+def _require_protocol(version: object) -> None:
+    if type(version) is not int:
+        raise PluginError(f"UNSEEN_PROTOCOL must be a whole number, such as {PROTOCOL}. It is {version!r}.")
+    if not _OLDEST_PROTOCOL <= version <= PROTOCOL:
+        remedy = "Upgrade unseen, or install an older" if version > PROTOCOL else "Install a newer"
+        raise PluginError(
+            f"The plugin was written for version {version} of the plugin protocol, and unseen "
+            f"{_base_versions()['unseen']} has version {PROTOCOL}. {remedy} release of the plugin."
+        )
+
+
 def hooks_of(plugin: object) -> Callable[[str], list[Any]]:
     """A function that calls one of the plugin's hooks and lists what it provides.
 
@@ -196,7 +229,7 @@ def _validate(method: Any) -> None:
             f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit, Reader or ReportSection."
         )
     name = getattr(method, "name", None)
-    if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in _RESERVED_NAMES:
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in RESERVED_NAMES:
         raise PluginError(
             f"{type(method).__name__} needs a name in lower case, such as 'my-method', and not 'all', 'none' or 'text'."
         )

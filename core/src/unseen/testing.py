@@ -7,41 +7,86 @@ def test_conformance(check):
 ```
 """
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from functools import partial
-from os import PathLike
 from typing import Any
 
-from ._conformance import Check, Outcome, checks
+from ._conformance import File, checks
+from ._conformance._check import Check, Outcome
 from ._registry import Registry
 
 __all__ = ["Outcome", "check", "parametrize_with_checks"]
 
 
 def check(
-    *methods: str, registry: Registry | None = None, references: Iterable[str | PathLike[str]] = ()
+    *methods: str,
+    registry: Registry | None = None,
+    references: File | Iterable[File] = (),
+    known_failures: File | None = None,
+    program: str | Sequence[str] | None = None,
+    only: str | Iterable[str] = (),
 ) -> list[Outcome]:
-    """Run every check on the named methods, or on all. `references` are files to use beside the plugins' own."""
-    return [item.run() for item in checks(*methods, registry=registry, references=references)]
+    """Run the checks on the named methods; or else on those that `references` speak of; or else on all.
+
+    Args:
+        references: Files of reference outputs, to use beside the plugins' own.
+        known_failures: A file with `METHOD: CHECK` on each line. One that passes gives a UserWarning.
+        program: A command to test in place of the installed estimators, as text or a list of words.
+        only: The names of the checks to run, in which `*` stands for any text.
+    """
+    found = checks(
+        *methods,
+        registry=registry,
+        references=references,
+        known_failures=known_failures,
+        program=program,
+        only=only,
+        warn=warnings.warn,
+    )
+    return [_run(item) for item in found]
 
 
 def parametrize_with_checks(
-    *methods: str, registry: Registry | None = None, references: Iterable[str | PathLike[str]] = ()
+    *methods: str,
+    registry: Registry | None = None,
+    references: File | Iterable[File] = (),
+    known_failures: File | None = None,
+    program: str | Sequence[str] | None = None,
+    only: str | Iterable[str] = (),
 ) -> Any:
-    """A pytest decorator that makes one test of each check. The test takes an argument `check`, and calls it."""
+    """A pytest decorator that makes one test of each check. The test takes an argument `check`, and calls it.
+
+    The arguments are those of `check`. A known failure is an xfail.
+    """
     import pytest
 
-    found = checks(*methods, registry=registry, references=references)
-    return pytest.mark.parametrize(
-        "check", [pytest.param(partial(_enforce, item), id=f"{item.method}: {item.name}") for item in found]
+    found = checks(
+        *methods,
+        registry=registry,
+        references=references,
+        known_failures=known_failures,
+        program=program,
+        only=only,
+        warn=warnings.warn,
     )
+    return pytest.mark.parametrize("check", [pytest.param(partial(_enforce, item), id=str(item)) for item in found])
+
+
+def _run(item: Check) -> Outcome:
+    outcome = item.run()
+    if outcome.status == "passed" and outcome.message:
+        warnings.warn(outcome.message, stacklevel=2)
+    return outcome
 
 
 def _enforce(item: Check) -> None:
     import pytest
 
-    outcome = item.run()
+    outcome = _run(item)
     if outcome.status == "failed":
         pytest.fail(outcome.message, pytrace=False)
+    if outcome.status == "known-failure":
+        pytest.xfail(outcome.message)
     if outcome.status == "skipped":
         pytest.skip(outcome.message)

@@ -12,7 +12,7 @@ from .._errors import UnseenError, describe, unknown
 from .._registry import hooks_of
 from ._terminal import INTERRUPTED, installed_registry, tell
 
-_BUILT_IN = ("estimate", "list", "check")
+_BUILT_IN = ("estimate", "list", "check", "new-plugin", "schema")
 
 
 class _Commands(click.Group):
@@ -23,7 +23,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _BUILT_IN:
-            command: click.Command = import_module(f"._{cmd_name}", __name__).command
+            command: click.Command = import_module(f"._{cmd_name.replace('-', '_')}", __name__).command
             return command
         if cmd_name not in _plugin_commands(ctx) and not ctx.resilient_parsing:
             ctx.fail(unknown("command", cmd_name, self.list_commands(ctx)))

@@ -1,89 +1,125 @@
 """The conformance harness: does a method give its reference outputs, and keep the rules that every method must?"""
 
-import signal
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Literal
 
-from .._errors import DataError, describe
+from .. import _specs
+from .._errors import DataError, UsageError, listed, unknown
 from .._protocols import Estimator, Method, SEMethod
 from .._registry import Registry, resolve_registry
-from . import _estimator_rules, _interval_rules, _references, _shared_rules, _test_rules
+from . import _estimator_rules, _interval_rules, _program, _references, _shared_rules, _test_rules
+from ._check import Check
+from ._lists import KnownFailures, matches
+from ._references import Case
 from ._subject import BrokenRuleError, NotCheckedError, Subject
 
-TIME_LIMIT = 120.0
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The result of one check. The message says why it failed or was skipped."""
-
-    method: str
-    check: str
-    status: Literal["passed", "failed", "skipped"]
-    message: str = ""
-
-
-@dataclass(frozen=True)
-class Check:
-    """One rule or one reference output, for one method."""
-
-    method: str
-    name: str
-    _test: Callable[[], None] = field(repr=False)
-
-    def run(self, time_limit: float = TIME_LIMIT) -> Outcome:
-        """The outcome. Never raises, and fails a method that takes more than `time_limit` seconds."""
-        outcome = partial(Outcome, self.method, self.name)
-        try:
-            with _deadline(time_limit):
-                self._test()
-        except NotCheckedError as reason:
-            return outcome("skipped", str(reason))
-        except BrokenRuleError as complaint:
-            return outcome("failed", str(complaint))
-        except _OutOfTime:
-            return outcome("failed", f"No answer in {time_limit:g} s. Work must not grow with the size of the counts.")
-        except (Exception, SystemExit) as error:
-            return outcome("failed", describe(error))
-        return outcome("passed")
+File = str | PathLike[str]
+_Test = tuple[str, Callable[[], None]]
 
 
 def checks(
-    *methods: str, registry: Registry | None = None, references: Iterable[str | PathLike[str]] = ()
+    *methods: str,
+    registry: Registry | None = None,
+    references: File | Iterable[File] = (),
+    known_failures: File | None = None,
+    program: str | Sequence[str] | None = None,
+    only: str | Iterable[str] = (),
+    warn: Callable[[str], object] = lambda message: None,
 ) -> list[Check]:
-    """The checks for the named methods, or for all. `references` are files to use beside the plugins' own."""
+    """The checks that `unseen.testing.check` describes. `warn` is told of what the user's files name in vain."""
     registry = resolve_registry(registry)
-    chosen: list[Method] = [registry._find(name) for name in dict.fromkeys(methods)]
-    if not methods:
-        chosen = [method for catalogue in registry._catalogues() for method in catalogue.values()]
-    extra = [case for path in references for case in _references.load(Path(path))]
+    paths = [references] if isinstance(references, str | PathLike) else references
+    extra = {path: _references.load(path) for path in map(Path, paths)}
+    known = None if known_failures is None else KnownFailures(Path(known_failures))
+    other = None if program is None else _program.Program(program, registry)
+    cases, unreadable = _shipped(registry)
+    cases += [case for own in extra.values() for case in own]
+
+    if other:
+        available = [*registry.estimators, *(case.entry.method for case in cases)]
+        specs = _program_methods(methods, extra, available, registry)
+        names = list(specs)
+    else:
+        available = [name for catalogue in registry._catalogues() for name in catalogue]
+        names = _installed_methods(methods, extra, registry, warn) if methods or extra else available
+
+    found = []
+    for name in names:
+        tests = _of_program(name, specs[name], cases, other) if other else _of_method(name, cases, unreadable, registry)
+        found += [
+            Check(name, title, test, known.place(name, title) if known else None) for title, test in _apart(tests)
+        ]
+    for message in known.unused(set(available) - set(names)) if known else ():
+        warn(message)
+    return _selected(found, [only] if isinstance(only, str) else list(only))
+
+
+def _shipped(registry: Registry) -> tuple[list[Case], dict[str, str]]:
+    """The plugins' cases, and by package what is wrong with any file that cannot be read."""
     cases, unreadable = [], {}
     for path, package in registry._references.items():
         try:
             cases += _references.load(path)
         except DataError as error:
             unreadable[package] = str(error)
+    return cases, unreadable
 
-    found = []
-    for method in chosen:
-        subject = Subject(method, registry)
-        own = [case for case in cases + extra if case.exercises(method, registry)]
-        found += [Check(method.name, f"reference: {case}", partial(case.compare, registry)) for case in own]
-        if problem := unreadable.get(registry._packages[method.name]):
-            found.append(Check(method.name, "reference", partial(_raise, BrokenRuleError(problem))))
-        elif not own:
-            found.append(
-                Check(method.name, "reference", partial(_raise, NotCheckedError("It has no reference outputs.")))
-            )
-        found += [Check(method.name, name, partial(rule, subject)) for name, rule in _rules(method).items()]
-    return found
+
+def _installed_methods(
+    methods: Sequence[str], extra: dict[Path, list[Case]], registry: Registry, warn: Callable[[str], object]
+) -> list[str]:
+    """Those named, or else those of the user's files. A misspelt name there must not pass for want of a check."""
+    named = [registry._find(name).name for name in methods]
+    recorded = []
+    for path, cases in extra.items():
+        for index, case in enumerate(cases):
+            try:
+                registry.estimators[case.entry.method]
+            except UsageError as error:
+                if not methods:
+                    raise DataError(f"{path}: cases.{index}.method: {error}") from None
+                warn(f"{path}: cases.{index}.method: {error}")
+            recorded += [name for name in case.exercises(registry) if any(name in c for c in registry._catalogues())]
+    if not (named or recorded):
+        raise DataError(f"There are no cases in {listed(map(str, extra), 'or')}.")
+    return list(dict.fromkeys(named or recorded))
+
+
+def _program_methods(
+    methods: Sequence[str], extra: dict[Path, list[Case]], available: list[str], registry: Registry
+) -> dict[str, str]:
+    """Each method, with any options for the rules. It need not be installed, if a reference file speaks of it."""
+    specs = methods or [case.entry.method for cases in extra.values() for case in cases]
+    if not specs:
+        raise UsageError("Name the methods that the program computes, or give a reference file that does.")
+    for name, options in map(_specs.split, specs):
+        if name in registry.estimators:
+            _specs.validated(registry.estimators[name], options)
+        elif name not in available:
+            raise UsageError(f"{unknown('estimator', name, set(available))} A new one needs a reference file.")
+    return {_specs.split(spec)[0]: spec for spec in specs}
+
+
+def _of_method(name: str, cases: list[Case], unreadable: dict[str, str], registry: Registry) -> Iterator[_Test]:
+    own = [case for case in cases if name in case.exercises(registry)]
+    yield from ((f"reference: {case}", partial(case.compare, registry)) for case in own)
+    if problem := unreadable.get(registry._packages[name]):
+        yield "reference", partial(_raise, BrokenRuleError(problem))
+    elif not own:
+        yield _NO_REFERENCES
+    subject = Subject(registry._find(name), registry)
+    yield from ((title, partial(rule, subject)) for title, rule in _rules(subject.method).items())
+
+
+def _of_program(name: str, spec: str, cases: list[Case], program: _program.Program) -> Iterator[_Test]:
+    own = [case for case in cases if case.entry.method == name]
+    yield from ((f"reference: {case}", partial(program.compare, case)) for case in own)
+    if not own:
+        yield _NO_REFERENCES
+    yield from ((title, partial(rule, program, spec)) for title, rule in _program.RULES.items())
 
 
 def _rules(method: Method) -> dict[str, Callable[[Subject], None]]:
@@ -92,31 +128,28 @@ def _rules(method: Method) -> dict[str, Callable[[Subject], None]]:
     return {**_shared_rules.RULES, **(_interval_rules.RULES if isinstance(method, SEMethod) else _test_rules.RULES)}
 
 
+def _apart(tests: Iterable[_Test]) -> Iterator[_Test]:
+    """Number the cases that share a call and a source, so that a report or a list can tell them apart."""
+    seen: Counter[str] = Counter()
+    for title, test in tests:
+        seen[title] += 1
+        yield title if seen[title] == 1 else f"{title} [{seen[title]}]", test
+
+
+def _selected(found: list[Check], patterns: list[str]) -> list[Check]:
+    for pattern in patterns:
+        if not any(matches(pattern, check.name) for check in found):
+            kinds = {"reference*" if check.name.startswith("reference") else check.name for check in found}
+            raise UsageError(unknown("check", pattern, kinds))
+    return [check for check in found if not patterns or any(matches(pattern, check.name) for pattern in patterns)]
+
+
 def _raise(error: Exception) -> None:
     raise error
 
 
-class _OutOfTime(BaseException):
-    """Not an Exception, so that neither the method nor the guard around it swallows it."""
+def _no_references() -> None:
+    raise NotCheckedError("It has no reference outputs.")
 
 
-@contextmanager
-def _deadline(seconds: float) -> Iterator[None]:
-    """Interrupt a hanging method, where the platform has an alarm and this thread may set it."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        raise _OutOfTime
-
-    start = time.monotonic()
-    handler = signal.signal(signal.SIGALRM, interrupt)
-    pending, _ = signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, handler)
-        if pending:
-            signal.setitimer(signal.ITIMER_REAL, max(pending - (time.monotonic() - start), 1e-3))
+_NO_REFERENCES: _Test = "reference", _no_references

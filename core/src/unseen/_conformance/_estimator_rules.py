@@ -15,7 +15,7 @@ from .._sample import Sample
 from . import _shared_rules
 from ._samples import DEGENERATE, ORDINARY
 from ._shared_rules import BATCH_TOLERANCE
-from ._subject import BrokenRuleError, NotCheckedError, Subject, quick_options, singly
+from ._subject import BrokenRuleError, NotCheckedError, Subject
 
 
 def batch(subject: Subject) -> None:
@@ -34,10 +34,14 @@ def batch(subject: Subject) -> None:
                 if together is not None:
                     _compare(subject, plan, samples, alone, together, "fit_batch")
                 elif cutoff is not None:
-                    lumped = [subject.fitted(plan, table.sample(row)) for row in range(len(table))]
+                    lumped = [
+                        subject.fitted(plan, replace(table.sample(row), name=s.name)) for row, s in enumerate(samples)
+                    ]
                     unseen = np.array([fitted.unseen if fitted else np.nan for fitted in lumped])
                     _compare(subject, plan, samples, alone, BatchFit(unseen), f"a table lumped above {cutoff}")
     _shared_rules.batch(subject)
+    if (plan := _with_default_se(subject)).se:
+        _shared_rules.on_arrays(subject, plan)
 
 
 def _compare(
@@ -96,17 +100,24 @@ def _unkept_promise(fitted: Fitted) -> str | None:
 
 def default_interval(subject: Subject) -> None:
     """Its default SE method can work with it, and keeps the contract on its fits."""
-    plan = Request(subject.registry, None, (), 0.95).plan(subject.method.name, "abundance", {})
+    plan = _with_default_se(subject)
     if plan.no_interval:
         missing = plan.no_interval.code == "no-se-method"
         raise (NotCheckedError if missing else BrokenRuleError)(plan.no_interval.message)
-    if plan.se:
-        method, options = plan.se
-        plan = replace(plan, se=(method, options.model_copy(update=quick_options(method))))
     samples = ORDINARY + DEGENERATE
-    for sample, result in zip(samples, singly(plan, samples), strict=True):
+    for sample, result in zip(samples, subject.singly(plan, samples), strict=True):
         if plan.se:
-            Subject(plan.se[0], subject.registry).require_no_fault(plan, sample, result)
+            subject.require_no_fault(plan, sample, result, plan.se[0])
+
+
+def _with_default_se(subject: Subject) -> Plan:
+    plan = Request(subject.registry, None, (), 0.95).plan(
+        subject.method.name, "abundance", subject.method.check_options
+    )
+    if not plan.se:
+        return plan
+    method, options = plan.se
+    return replace(plan, se=(method, options.model_copy(update=method.check_options)))
 
 
 RULES = {"batch": batch, "capabilities": capabilities, "default interval": default_interval}

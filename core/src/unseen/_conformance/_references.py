@@ -1,9 +1,10 @@
 """Reference files: outputs that a paper or another program printed, and the comparison with them."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -12,23 +13,30 @@ from .._errors import DataError, UnseenError, first_problem
 from .._estimate import estimate
 from .._examples import example
 from .._fit import Status
-from .._protocols import Method
 from .._registry import Registry
-from .._results import Estimate
 from .._sample import Sample
 from ._subject import BrokenRuleError, NotCheckedError
 
 VERSION = 1
 
 
+_Quantity = Literal["observed", "estimate", "se", "lower", "upper"]
+_TestQuantity = Literal["statistic", "df", "p_value"]
+
+
 class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def _keys(**schema: Any) -> Any:
+    """Not every release of pydantic says in a schema which keys a dict takes."""
+    return Field(json_schema_extra={"propertyNames": schema})
 
 
 class Data(_Strict):
-    """The arguments of `Sample.from_frequencies`."""
+    """A sample: `frequencies` maps j to the number of classes seen j times."""
 
-    frequencies: dict[int, int]
+    frequencies: Annotated[dict[int, int], _keys(pattern="^[0-9]+$")]
     abundant: int = 0
     lumped_above: int | None = None
     individuals: int | None = None
@@ -49,11 +57,11 @@ class Entry(_Strict):
     method: str
     options: dict[str, Any] = {}
     se: str | None = None
-    level: float = 0.95
-    seed: int = 0
+    level: float = Field(0.95, gt=0, lt=1)
+    seed: int = Field(0, ge=0)
     status: Status | None = None
-    expect: dict[Literal["observed", "estimate", "se", "lower", "upper"], Expected] = {}
-    gof: dict[str, dict[Literal["statistic", "df", "p_value"], Expected]] = {}
+    expect: Annotated[dict[_Quantity, Expected], _keys(enum=list(get_args(_Quantity)))] = {}
+    gof: dict[str, Annotated[dict[_TestQuantity, Expected], _keys(enum=list(get_args(_TestQuantity)))]] = {}
     source: str = Field(min_length=1)
     note: str | None = None
 
@@ -69,6 +77,9 @@ class Entry(_Strict):
 
 
 class ReferenceFile(_Strict):
+    """Outputs that a paper or a program printed, for `unseen check`."""
+
+    json_schema: str | None = Field(None, alias="$schema")
     format_version: Literal[1]
     cases: list[Entry]
 
@@ -83,22 +94,25 @@ class Case:
         call = _specs.join(entry.method, entry.options) + (f" with {entry.se}" if entry.se else "")
         return f"{call} on {self.sample.name} ({entry.source})"
 
-    def _se(self, registry: Registry) -> str | None:
+    def se(self, registry: Registry) -> str | None:
         """The SE method whose output the case records."""
-        if not self.entry.has_interval or self.entry.method not in registry.estimators:
+        if not self.entry.has_interval:
             return None
-        return self.entry.se or registry.estimators[self.entry.method].default_se
+        if self.entry.se or self.entry.method not in registry.estimators:
+            return self.entry.se
+        return registry.estimators[self.entry.method].default_se
 
-    def exercises(self, method: Method, registry: Registry) -> bool:
-        specs = [self.entry.method, self._se(registry) or self.entry.se, *self.entry.gof]
-        return any(spec and _specs.split(spec)[0] == method.name for spec in specs)
+    def exercises(self, registry: Registry) -> list[str]:
+        """The names of the methods that the case counts for."""
+        specs = [self.entry.method, self.se(registry) or self.entry.se, *self.entry.gof]
+        return [_specs.split(spec)[0] for spec in specs if spec]
 
     def compare(self, registry: Registry) -> None:
         """Compare all that the installed methods can give. What they cannot is reported as not checked."""
         entry = self.entry
         if entry.method not in registry.estimators:
             raise NotCheckedError(f"{entry.method} is not installed.")
-        se = self._se(registry)
+        se = self.se(registry)
         absent = [se] if se and _specs.split(se)[0] not in registry.se_methods else []
         absent += [test for test in entry.gof if _specs.split(test)[0] not in registry.goodness_tests]
         result = estimate(
@@ -110,30 +124,35 @@ class Case:
             rng=entry.seed,
             registry=registry,
         )
-        if problems := self._differences(result, with_interval=se not in absent):
+        answer = result.model_dump(exclude={"se", "lower", "upper"} if se in absent else None)
+        if problems := self.differences(answer)[0]:
             reasons = " ".join(warning.message for warning in result.warnings) if result.lower is None else ""
             raise BrokenRuleError(f"{'; '.join(problems)}. {reasons}".strip())
         if absent:
             raise NotCheckedError(f"The rest agrees, but {' and '.join(absent)} is not installed.")
 
-    def _differences(self, result: Estimate, *, with_interval: bool) -> list[str]:
+    def differences(self, answer: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+        """Where the fields of an Estimate differ from those expected, and which of the expected are left out."""
         entry = self.entry
-        pairs: list[tuple[str, float | None, Expected]] = [
-            (key, getattr(result, key), expected)
-            for key, expected in entry.expect.items()
-            if with_interval or key in ("observed", "estimate")
+        wanted: list[tuple[str, Mapping[str, Any], str, Expected]] = [
+            (key, answer, key, expected) for key, expected in entry.expect.items()
         ]
         for spec, fields in entry.gof.items():
-            if outcome := result.gof.get(_specs.split(spec)[0]):
-                pairs += [(f"{spec} {key}", getattr(outcome, key), expected) for key, expected in fields.items()]
-        problems = [
-            f"{name} is {found and round(found, 6)}, expected {expected.value} ± {expected.tolerance:g}"
-            for name, found, expected in pairs
-            if found is None or abs(found - expected.value) > expected.tolerance
-        ]
-        if entry.status and result.status != entry.status:
-            problems.append(f"the status is {result.status}, expected {entry.status}")
-        return problems
+            outcome = answer.get("gof", {}).get(_specs.split(spec)[0], {})
+            wanted += [(f"{spec} {key}", outcome, key, expected) for key, expected in fields.items()]
+        problems, missing = [], []
+        for name, given, key, expected in wanted:
+            if key not in given:
+                missing.append(name)
+            elif (found := given[key]) is None or abs(found - expected.value) > expected.tolerance:
+                problems.append(
+                    f"{name} is {found and round(found, 6)}, expected {expected.value} ± {expected.tolerance:g}"
+                )
+        if entry.status and "status" not in answer:
+            missing.append("status")
+        elif entry.status and answer["status"] != entry.status:
+            problems.append(f"the status is {answer['status']}, expected {entry.status}")
+        return problems, missing
 
 
 def load(path: Path) -> list[Case]:
@@ -142,7 +161,7 @@ def load(path: Path) -> list[Case]:
         content = json.loads(path.read_bytes())
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}.") from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise DataError(f"{path} is not valid JSON: {error}.") from None
     version = content.get("format_version") if isinstance(content, dict) else None
     if isinstance(version, int) and version > VERSION:
@@ -153,6 +172,11 @@ def load(path: Path) -> list[Case]:
         raise DataError(f"{path} is not a valid reference file: {first_problem(error)}.") from None
     cases = []
     for index, entry in enumerate(entries):
+        try:
+            for spec in filter(None, [entry.method, entry.se, *entry.gof]):
+                _specs.split(spec)
+        except UnseenError as error:
+            raise DataError(f"{path} is not a valid reference file: cases.{index}: {error}") from None
         try:
             if isinstance(entry.data, str):
                 sample = example(entry.data)

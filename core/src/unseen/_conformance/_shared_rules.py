@@ -1,15 +1,17 @@
 """The rules that every estimator, SE method and goodness-of-fit test must keep."""
 
-import copy
 import pickle
 from collections.abc import Sequence
 
+from .._arrays import estimate_batch
+from .._batch import Batch
+from .._guard import plain
+from .._plan import Plan
 from .._protocols import Estimator, SEMethod
 from .._results import Estimate
-from .._runner import run
 from .._sample import Sample
 from ._samples import DEGENERATE, ORDINARY
-from ._subject import SEED, BrokenRuleError, Subject, singly, together
+from ._subject import SEED, BrokenRuleError, Subject, difference, overrides, together
 
 # Batched linear algebra may add in another order than one row does.
 BATCH_TOLERANCE = 1e-6
@@ -43,9 +45,9 @@ def degenerate(subject: Subject) -> None:
 def _without_fault(subject: Subject, samples: Sequence[Sample]) -> list[Estimate]:
     found = []
     for plan in subject.varied_plans():
-        results = singly(plan, samples)
+        results = subject.singly(plan, samples)
         for sample, result in zip(samples, results, strict=True):
-            subject.require_no_fault(plan, sample, result)
+            subject.require_no_fault(plan, sample, result, subject.method)
         restored = [Estimate.model_validate_json(result.model_dump_json()) for result in results]
         subject.require_same(plan, samples, results, restored, "after a trip through JSON")
         found += results
@@ -63,7 +65,9 @@ def _answered(subject: Subject, result: Estimate) -> bool:
 def repeatable(subject: Subject) -> None:
     """The same input and seed give the same result."""
     for plan in subject.plans():
-        subject.require_same(plan, ORDINARY, singly(plan, ORDINARY), singly(plan, ORDINARY), "with the same seed")
+        first = subject.singly(plan, ORDINARY)
+        second = [subject.again(plan, sample)[0] for sample in ORDINARY]
+        subject.require_same(plan, ORDINARY, first, second, "with the same seed")
 
 
 def row_order(subject: Subject) -> None:
@@ -78,29 +82,54 @@ def row_order(subject: Subject) -> None:
         for sample in reversed(ORDINARY)
     ]
     for plan in subject.plans():
-        for how in (singly, together):
-            forward, backward = how(plan, ORDINARY), how(plan, flipped)[::-1]
-            subject.require_same(plan, ORDINARY, forward, backward, "in reverse order", BATCH_TOLERANCE)
+        fresh = subject.afresh(plan)
+        runs = [(subject.singly(plan, ORDINARY), [together(fresh, [sample])[0] for sample in flipped])]
+        if _has_batched_form(plan):  # Otherwise many samples are run one by one, as above.
+            runs.append((together(fresh, ORDINARY), together(fresh, flipped)))
+        for forward, backward in runs:
+            subject.require_same(plan, ORDINARY, forward, backward[::-1], "in reverse order", BATCH_TOLERANCE)
+
+
+def _has_batched_form(plan: Plan) -> bool:
+    intervals = plan.se is not None and overrides(plan.se[0], SEMethod, "interval_batch", "variance_batch")
+    return intervals or overrides(plan.estimator, Estimator, "fit_batch")
 
 
 def input_unchanged(subject: Subject) -> None:
     """The sample and the options are as they were."""
     for plan in subject.plans():
-        options = [options for _, options in plan.methods]
         for sample in ORDINARY:
-            before, given = copy.deepcopy(options), copy.deepcopy(sample)
-            run(plan, [given], [SEED])
-            if given != sample or options != before:
-                raise subject.complain(plan, sample, f"it changed its {'sample' if given != sample else 'options'}.")
+            if changed := subject.again(plan, sample)[1]:
+                raise subject.complain(plan, sample, f"it changed its {changed}.")
 
 
 def batch(subject: Subject) -> None:
     """Many samples at once give what each gives alone."""
     samples = ORDINARY + DEGENERATE
     for plan in subject.varied_plans():
+        alone = subject.singly(plan, samples)
         subject.require_same(
-            plan, samples, singly(plan, samples), together(plan, samples), "in a batch", BATCH_TOLERANCE
+            plan, samples, alone, together(subject.afresh(plan), samples), "in a batch", BATCH_TOLERANCE
         )
+        on_arrays(subject, plan)
+
+
+def on_arrays(subject: Subject, plan: Plan) -> None:
+    """`estimate_batch` gives the numbers of single calls, where the methods let it work on arrays."""
+    if plan.tests or not overrides(plan.estimator, Estimator, "fit_batch"):
+        return
+    if plan.se and not overrides(plan.se[0], SEMethod, "variance_batch"):
+        return
+    method, *se = ({"name": method.name, **dict(options)} for method, options in plan.methods)
+    samples = ORDINARY + DEGENERATE
+    found = estimate_batch(
+        Batch.from_samples(samples), method, se=se[0] if se else False, rng=SEED, registry=subject.registry
+    )
+    for row, (sample, alone) in enumerate(zip(samples, subject.singly(plan, samples), strict=True)):
+        expected = {name: getattr(alone, name) for name in ("estimate", "se", "lower", "upper")}
+        numbers = {name: plain(getattr(found, name)[row]) for name in expected}
+        if change := difference(expected, numbers, BATCH_TOLERANCE):
+            raise subject.complain(plan, sample, f"in estimate_batch, {change}.")
 
 
 RULES = {

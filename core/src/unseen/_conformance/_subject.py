@@ -2,8 +2,9 @@
 
 import copy
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from .. import _specs
@@ -16,6 +17,7 @@ from .._registry import Registry
 from .._results import Estimate
 from .._runner import as_fitted, run
 from .._sample import Sample
+from ._memory import remembering, with_members
 from ._samples import ORDINARY
 
 SEED = 20_160_901
@@ -29,21 +31,28 @@ class NotCheckedError(Exception):
     """The rule cannot be tried on this method, here."""
 
 
-@dataclass(frozen=True)
 class Subject:
     """An estimator is run alone. An SE method or a test is run on installed estimators that suit it."""
 
-    method: Method
-    registry: Registry
+    def __init__(self, method: Method, registry: Registry) -> None:
+        self.method = method
+        self._installed = registry
+        self._first: dict[Hashable, Estimate] = {}
+        self._second: dict[Hashable, tuple[Estimate, str | None]] = {}
+
+    @cached_property
+    def registry(self) -> Registry:
+        """Each subject has a memory of its own, so that a method that damages a fit spoils no other's checks."""
+        return remembering(self._installed)
 
     def plans(self, options: Mapping[str, Any] | None = None, level: float = 0.95) -> list[Plan]:
         method = self.method
-        spec = {"name": method.name, **quick_options(method), **(options or {})}
+        spec = {**_quickly(method), **(options or {})}
         if not isinstance(method, SEMethod | GoodnessOfFit):
             return [Request(self.registry, False, (), level).plan(spec, "abundance", {})]
         se, gof = (spec, []) if isinstance(method, SEMethod) else (None, [spec])
         request = Request(self.registry, se or False, gof, level)
-        return [request.plan(partner.name, "abundance", {}) for partner in self._partners(method)]
+        return [request.plan(_quickly(partner), "abundance", {}) for partner in self._partners(method)]
 
     def varied_plans(self) -> list[Plan]:
         """The plans with default options, and with each option changed to each value that can be listed."""
@@ -57,19 +66,48 @@ class Subject:
         return plans
 
     def _partners(self, method: SEMethod | GoodnessOfFit) -> list[Estimator]:
-        """For each kind of data, an estimator that answers, preferring one whose default this method is."""
+        """For each kind of data, an estimator that answers.
+
+        Best is one whose default this method is. Next is one with a batched fit, which is quick to resample and also
+        tries the method's own batched forms.
+        """
         suited = [estimator for estimator in self.registry.estimators.values() if suits(method, estimator)]
-        suited.sort(key=lambda estimator: estimator.default_se != method.name)
+        suited.sort(key=lambda other: (other.default_se != method.name, not overrides(other, Estimator, "fit_batch")))
+        request = Request(self.registry, False, (), 0.95)
         partners: dict[str, Estimator] = {}
         for sample in ORDINARY:
             for estimator in suited if sample.kind not in partners else ():
-                fitted = self.fitted(Subject(estimator, self.registry).plans()[0], sample)
+                fitted = self.fitted(request.plan(_quickly(estimator), "abundance", {}), sample)
                 if fitted and fitted.unseen > 0:
                     partners[sample.kind] = estimator
                     break
         if not partners:
             raise NotCheckedError("No installed estimator offers what it needs.")
         return list({estimator.name: estimator for estimator in partners.values()}.values())
+
+    def singly(self, plan: Plan, samples: Iterable[Sample]) -> list[Estimate]:
+        """The first result of each sample by itself, which all rules share."""
+        results = []
+        for sample in samples:
+            if (key := _key(plan, sample)) not in self._first:
+                self._first[key] = together(plan, [sample])[0]
+            results.append(self._first[key])
+        return results
+
+    def again(self, plan: Plan, sample: Sample) -> tuple[Estimate, str | None]:
+        """The result of a second run, and which of its inputs that changed."""
+        if (key := _key(plan, sample)) not in self._second:
+            options = [options for _, options in plan.methods]
+            before, given = copy.deepcopy(options), copy.deepcopy(sample)
+            (result,) = run(self.afresh(plan), [given], [SEED])
+            self._second[key] = result, "sample" if given != sample else "options" if options != before else None
+        return self._second[key]
+
+    def afresh(self, plan: Plan) -> Plan:
+        """The plan in which the method under test really runs. Its partners are not on trial, and may remember."""
+        if not isinstance(self.method, Estimator):
+            return plan
+        return replace(plan, estimator=with_members(plan.estimator, fit=self.method.fit))
 
     def context(self, plan: Plan) -> Context:
         return Context(plan.level, self.registry, None, SEED, "fit")
@@ -87,9 +125,9 @@ class Subject:
         )
         return BrokenRuleError(f"{call} on {sample.name!r}: {complaint}")
 
-    def require_no_fault(self, plan: Plan, sample: Sample, result: Estimate) -> None:
+    def require_no_fault(self, plan: Plan, sample: Sample, result: Estimate, method: Method) -> None:
         for warning in result.warnings:
-            if warning.code == PLUGIN_ERROR and warning.message.startswith(f"{self.method.name} "):
+            if warning.code == PLUGIN_ERROR and warning.message.startswith(f"{method.name} "):
                 raise self.complain(plan, sample, warning.message)
 
     def require_same(
@@ -106,17 +144,21 @@ class Subject:
                 raise self.complain(plan, sample, f"{when}, {found}.")
 
 
-def quick_options(method: Method) -> Mapping[str, Any]:
-    """What a slow method asks the harness to run it with, such as fewer replicates."""
-    return getattr(method, "check_options", {})
+def _quickly(method: Method) -> dict[str, Any]:
+    return {"name": method.name, **method.check_options}
 
 
-def singly(plan: Plan, samples: Iterable[Sample]) -> list[Estimate]:
-    """Each sample alone. They are copies, so that a method that changes its input spoils no other check."""
-    return [run(plan, [copy.deepcopy(sample)], [SEED])[0] for sample in samples]
+def _key(plan: Plan, sample: Sample) -> Hashable:
+    return sample, plan.level, *((method.name, options.model_dump_json()) for method, options in plan.methods)
+
+
+def overrides(method: Method, base: type[Method], *members: str) -> bool:
+    """Whether the method has any of these optional members of its protocol."""
+    return any(getattr(type(method), member) is not getattr(base, member) for member in members)
 
 
 def together(plan: Plan, samples: Sequence[Sample]) -> list[Estimate]:
+    """The samples in one call. They are copies, so that a method that changes its input spoils no other check."""
     return run(plan, copy.deepcopy(samples), [SEED] * len(samples))
 
 
