@@ -4,7 +4,9 @@ import itertools
 import json
 import random
 import signal
+from collections import Counter
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pytest
@@ -209,6 +211,44 @@ class IntervalBatchDiffers(Own):
         return [Interval.from_variance(1, observed=f.observed, unseen=f.unseen, level=level) for f in fits]
 
 
+class VarianceBatchDiffers(Own):
+    """Has another variance on arrays."""
+
+    def variance_batch(self, batch, fit, refit, options):
+        return fit.variance * 1.001
+
+
+class VarianceBatchIgnoresOptions(Own):
+    """Is right on arrays only with its default options."""
+
+    class Options(unseen.Options):
+        inflate: Literal[1, 2] = 1
+
+    def variance_batch(self, batch, fit, refit, options):
+        return fit.variance
+
+
+class VarianceBatchRaises(Own):
+    """Writes to its batch."""
+
+    def variance_batch(self, batch, fit, refit, options):
+        batch.classes[:] = 0
+
+
+class VarianceBatchIsOneNumber(Own):
+    """Adds up its rows."""
+
+    def variance_batch(self, batch, fit, refit, options):
+        return fit.variance.sum()
+
+
+class UnseededInACorner(Singletons):
+    """Uses the global generator with one option, on one kind of awkward sample."""
+
+    def fit(self, sample, options, context):
+        return Fit(random.random() if options.mode == "none" and sample.observed == 1 else 1, variance=1)
+
+
 class BadProbability(Pearson):
     """Gives the statistic as the p-value."""
 
@@ -267,6 +307,11 @@ class StatefulTest(Pearson):
         (IgnoresLevel, "level", "99% interval"),
         (UnseededSE, "repeatable", "se changed"),
         (IntervalBatchDiffers, "batch", "in interval_batch"),
+        (VarianceBatchDiffers, "batch", "from variance_batch, se changed"),
+        (VarianceBatchIgnoresOptions, "batch", "faulty:inflate=2 on"),
+        (VarianceBatchRaises, "batch", "variance_batch raised"),
+        (VarianceBatchIsOneNumber, "batch", "variance_batch gave the shape ()"),
+        (UnseededInACorner, "batch", "in a batch, estimate changed"),
         (BadProbability, "bounds", "p-value of"),
         (Unexplained, "degenerate data", "no p-value and no reason"),
         (Powerless, "power", "gross misfit"),
@@ -277,6 +322,53 @@ def test_a_broken_rule_is_caught_and_explained(faulty, rule, message):
     method = faulty()
     method.name = "faulty"
     assert message in failures(method).get(rule, "passed")
+
+
+def test_estimate_batch_is_compared_with_single_results():
+    class OnArrays(Own):
+        name = "on-arrays"
+
+        def variance_batch(self, batch, fit, refit, options):
+            return fit.variance if fit.variance is not None else np.ones(len(batch))
+
+    class ForgetsItsVariance(Singletons):
+        name, default_se = "forgetful", "on-arrays"
+
+        def fit_batch(self, batch, options):
+            return BatchFit(options.times * batch.f(1))
+
+    (outcome,) = unseen.testing.check(
+        "forgetful", registry=toys.registry(OnArrays(), ForgetsItsVariance()), only="batch"
+    )
+    assert "in estimate_batch, se changed" in outcome.message
+
+
+@pytest.mark.parametrize(("base", "most"), [(Singletons, 2), (Batched, 1)])
+def test_the_rules_share_their_fits(base, most):
+    calls = Counter()
+
+    class Counted(base):
+        name = "counted"
+
+        def fit(self, sample, options, context):
+            calls[sample, options] += 1
+            return super().fit(sample, options, context)
+
+    unseen.testing.check("counted", registry=toys.registry(Counted()))
+    assert max(count for (sample, _), count in calls.items() if sample.name == "gaps") == most
+
+
+def test_a_remembered_fit_leaves_the_random_numbers_as_a_real_one_does():
+    class Wrapper(toys.Random):
+        """Draws after another method has."""
+
+        name = "wrapper"
+
+        def fit(self, sample, options, context):
+            inner = context.registry.estimators["random"].fit(sample, options, context)
+            return Fit(inner.unseen + context.rng.random())
+
+    assert list(failures(Wrapper())) == ["description"]  # A local class does not pickle.
 
 
 def test_a_fault_on_degenerate_data_is_not_blamed_on_other_rules():

@@ -97,6 +97,24 @@ def test_a_broken_plugin_is_reported_and_the_others_work(install, source, cause)
     assert (cli("check").exit_code, cli("check", "sound").exit_code) == (1, 0)
 
 
+@pytest.mark.parametrize(
+    ("declaration", "message"),
+    [
+        ("UNSEEN_PROTOCOL = 2", "version 2 of the plugin protocol, and unseen .* has version 1. Upgrade unseen"),
+        ("from unseen import Future\nUNSEEN_PROTOCOL: int = 2", "version 2 of the plugin protocol"),
+        ("from unseen import Future\nUNSEEN_PROTOCOL = 1", "ImportError"),
+        ("UNSEEN_PROTOCOL = 0", "version 0 .* Install a newer release"),
+        ("UNSEEN_PROTOCOL = '1'", "must be a whole number"),
+    ],
+)
+def test_a_plugin_for_another_protocol_gets_a_clear_message(install, declaration, message):
+    install("pkg-a", declaration + plugin("other"))
+    install("pkg-b", "UNSEEN_PROTOCOL = 1" + plugin("declared"))
+    install("pkg-c", plugin("undeclared"))
+    with pytest.warns(RuntimeWarning, match=f"pkg-a could not be loaded.*{message}"):
+        assert list(unseen.estimators()) == ["declared", "undeclared"]
+
+
 def test_two_methods_of_one_name_are_an_error_that_names_both(install):
     install("pkg-a", plugin("same", "a"))
     install("pkg-b", plugin("same", "b"))

@@ -9,6 +9,7 @@ from .. import _specs
 from .._errors import UsageError, listed, unknown
 from .._examples import catalogue, example
 from .._protocols import Estimator, GoodnessOfFit, Method, SEMethod, capabilities
+from .._reader import Reader
 from .._registry import Registry
 from . import _terminal
 from ._output import write
@@ -40,7 +41,9 @@ def command(name: str | None, style: str) -> None:
         entries = [_method(method, registry) for found in catalogues for method in found.values()]
         lines = _overview(entries, width)
     elif name in registry._packages:
-        entries = [_method(registry.readers.get(name) or registry._find(name), registry)]
+        entries = [
+            _method(registry.readers.get(name) or registry.report_sections.get(name) or registry._find(name), registry)
+        ]
         lines = _page(entries[0], width)
     elif name == "examples" or name in catalogue():
         entries = [_example(key) for key in catalogue() if name in ("examples", key)]
@@ -66,7 +69,7 @@ def _method(method: Method, registry: Registry) -> dict[str, Any]:
             "needs": sorted(method.needs),
         }
     else:
-        entry["kind"] = "reader"
+        entry["kind"] = "reader" if isinstance(method, Reader) else "report-section"
     defaults = method.Options().model_dump(mode="json")
     options = {
         key: {"default": defaults[key], "values": _specs.allowed(method, key), "description": field.description or ""}
@@ -111,7 +114,11 @@ def _page(entry: dict[str, Any], width: int | None) -> list[str]:
     for fact, text in facts.items():
         lines += paragraph(text, width, f"{fact + ':':11}") if text else []
     if entry["options"]:
-        lines += ["", f"Options, with their defaults (write {entry['name']}:key=value,key=value)"]
+        how = f"write {entry['name']}:key=value,key=value"
+        lines += [
+            "",
+            f"Options, with their defaults ({'flags of unseen report' if entry['kind'] == 'report-section' else how})",
+        ]
     for key, option in entry["options"].items():
         lines += ["  " + _specs.join("", {key: option["default"]}).lstrip(":")]
         lines += paragraph(f"{option['description']} Takes {option['values']}.".strip(), width, " " * 6)
