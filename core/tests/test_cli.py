@@ -155,3 +155,20 @@ def test_check_reports_as_a_table_or_json(cli):
     report = json.loads(broken.stdout)
     failed = [check for check in report["checks"] if check["status"] == "failed"]
     assert (broken.exit_code, report["failed"], failed[0]["check"]) == (1, len(failed), "bounds")
+
+
+def test_warnings_that_the_data_say_little_come_before_any_number(cli):
+    text = cli("estimate -m singletons --se own:inflate=1e6", "1,900\n2,40\n3,25").stdout
+    first, second, opening, _, rest = text.split("\n\n")
+    assert first.startswith("Warning: Sample coverage is low")
+    assert second.startswith("Warning: The singletons are out of line")
+    assert "965 classes observed" in opening
+    assert rest == "Warnings\n- The standard error exceeds the estimate itself, so the number says little.\n"
+
+
+def test_a_table_too_wide_for_the_terminal_keeps_its_numbers_and_statuses(cli, monkeypatch):
+    monkeypatch.setattr(_terminal, "width", lambda: 62)
+    text = cli("estimate one.csv -m singletons:times=2 -m crashes").stdout
+    assert max(map(len, text.splitlines())) <= 62
+    assert "singletons:times=2 200 (176 to 232) 14.1" in " ".join(text.split())
+    assert "failed" in text

@@ -228,3 +228,17 @@ def test_an_estimator_can_ask_the_registry_for_another():
             return Fit(2 * unseen.estimate(sample, "batched", registry=context.registry).unseen)
 
     assert unseen.estimate(SAMPLE, "twice", registry=toys.registry(Twice())).unseen == 60
+
+
+@pytest.mark.parametrize(("inflate", "warned"), [(224, False), (226, True)])
+def test_an_se_above_the_estimate_is_warned_of(inflate, warned):
+    samples = [Sample.from_frequencies({1: 50, 2: 30, 3: 20})] * 2
+    for result in unseen.estimate_many(samples, "singletons", se=f"own:inflate={inflate}", registry=toys.registry()):
+        assert ("large-se" in codes(result)) is warned
+
+
+def test_a_result_is_what_validation_would_make_and_shares_nothing():
+    samples = [Sample.from_frequencies({1: 50, 2: 30, 3: 20})] * 2
+    first, second = unseen.estimate_many(samples, "singletons", registry=toys.registry())
+    assert repr(first) == repr(unseen.Estimate(**vars(first)))
+    assert not any(value is getattr(second, key) for key, value in first if isinstance(value, dict | list))

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from statistics import NormalDist
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from . import _guard
-from ._batch import Batch, Floats
+from ._batch import Batch, Floats, lumped, subset
 from ._errors import UsageError
 from ._estimate import estimate_many
 from ._fit import BatchFit, Caveat
 from ._plan import Plan, Request, SESpec
 from ._protocols import SEMethod
 from ._registry import Registry, resolve_registry
-from ._runner import _variances
+from ._results import normal_quantile
+from ._variances import trusted_classes, variances
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from ._estimate import Seed
     from ._specs import Spec
 
@@ -62,7 +60,7 @@ def estimate_batch(
     numbers = np.full((4, len(batch)), np.nan)
     rows = np.flatnonzero(_guard.shown(plan.estimator, batch))
     reasons = {}
-    if len(rows) and (together := _on_arrays(plan, _subset(batch, rows))) is not None:
+    if len(rows) and (together := _on_arrays(plan, subset(batch, rows))) is not None:
         fit, numbers[:, rows] = together
         for i in np.flatnonzero(np.isnan(fit.unseen)).tolist():
             if reason := _guard.reason(fit, i):
@@ -83,11 +81,11 @@ def _on_arrays(plan: Plan, batch: Batch) -> tuple[BatchFit, Floats] | None:
     """The fit, and the rows estimate, se, lower and upper; or None if a method has no array form."""
     if plan.se and type(plan.se[0]).variance_batch is SEMethod.variance_batch:
         return None
-    batch = _lumped(batch, _guard.largest_count(plan.estimator, plan.options))
+    batch = lumped(batch, _guard.largest_count(plan.estimator, plan.options))
     if (fit := _guard.fit_batch(plan.estimator, batch, plan.options)) is None:
         return None
-    observed = batch.observed if fit.observed is None else np.round(fit.observed)
-    variance = _variances(plan, batch, fit)
+    observed = trusted_classes(batch, fit)
+    variance = variances(plan, batch, fit)
     numbers = np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
     if plan.se:
         numbers[:, np.isnan(variance)] = np.nan  # These rows are taken again, one at a time.
@@ -98,24 +96,5 @@ def _log_normal(variance: Floats, observed: Floats, unseen: Floats, level: float
     """`Interval.from_variance`, on arrays."""
     variance = np.where((unseen >= 1e-9) & (variance > 0) & (variance < np.inf), variance, np.nan)
     with np.errstate(all="ignore"):
-        spread = np.exp(-NormalDist().inv_cdf((1 - level) / 2) * np.sqrt(np.log1p(variance / unseen / unseen)))
+        spread = np.exp(normal_quantile(level) * np.sqrt(np.log1p(variance / unseen / unseen)))
         return np.sqrt(variance), observed + unseen / spread, observed + unseen * spread
-
-
-def _subset(batch: Batch, rows: NDArray[np.intp]) -> Batch:
-    if len(rows) == len(batch):
-        return batch
-    facts = (batch.classes, batch.abundant, batch.lumped_above, batch.individuals, batch.occasions)
-    return Batch(batch.counts, *(fact[rows] for fact in facts))
-
-
-def _lumped(batch: Batch, cutoff: int | None) -> Batch:
-    """As `Batch.from_samples` gives with this cutoff."""
-    if cutoff is None:
-        return batch
-    rare = batch.counts <= cutoff
-    abundant = batch.abundant + batch.classes[:, ~rare].sum(axis=1)
-    lumped_above = np.where(abundant > 0, np.minimum(batch.lumped_above, cutoff), np.inf)
-    return replace(
-        batch, counts=batch.counts[rare], classes=batch.classes[:, rare], abundant=abundant, lumped_above=lumped_above
-    )

@@ -1,7 +1,7 @@
 """Many frequency tables on one grid, for estimators that work on arrays."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import chain, islice
 from operator import attrgetter
@@ -97,6 +97,26 @@ class Batch:
         table = dict(zip(self.counts[present].tolist(), map(_exact, self.classes[row, present].tolist()), strict=True))
         facts = (self.observed, self.individuals, self.abundant, self.lumped_above, self.occasions)
         return Sample(table, None, *(_exact(float(fact[row])) for fact in facts))
+
+
+def subset(batch: Batch, rows: NDArray[np.intp]) -> Batch:
+    """These rows, which ascend."""
+    if len(rows) == len(batch):
+        return batch
+    facts = (batch.classes, batch.abundant, batch.lumped_above, batch.individuals, batch.occasions)
+    return Batch(batch.counts, *(fact[rows] for fact in facts))
+
+
+def lumped(batch: Batch, cutoff: int | None) -> Batch:
+    """As `Batch.from_samples` gives with this cutoff."""
+    if cutoff is None:
+        return batch
+    rare = batch.counts <= cutoff
+    abundant = batch.abundant + batch.classes[:, ~rare].sum(axis=1)
+    lumped_above = np.where(abundant > 0, np.minimum(batch.lumped_above, cutoff), np.inf)
+    return replace(
+        batch, counts=batch.counts[rare], classes=batch.classes[:, rare], abundant=abundant, lumped_above=lumped_above
+    )
 
 
 def _exact(value: float) -> Any:

@@ -12,6 +12,12 @@ FEW_REPEATS = 0.05
 # (f1/f2)/(f2/f3) is 2/3 for equal abundances, 4/3 for Fisher's log series, and 4 only for an extreme power law.
 STEEPEST_PLAUSIBLE = 4
 
+LARGE_SE = Caveat("large-se", "The standard error exceeds the estimate itself, so the number says little.")
+# The codes which say that the data tell little about the unseen. People are shown them before any number.
+UNINFORMATIVE = frozenset(
+    {"no-singletons", "count-threshold", "few-repeats", "low-coverage", "inflated-singletons", "assumption-driven"}
+)
+
 
 def diagnose(sample: Sample, singleton_free: Sequence[str]) -> list[Caveat]:
     """What the sample itself warns of. `singleton_free` names the installed methods that ignore singletons."""

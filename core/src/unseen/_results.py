@@ -42,12 +42,12 @@ class Interval:
             return cls(warnings=(_NOTHING_UNSEEN,))
         if not 0 < variance < math.inf:
             return cls(warnings=(_NO_VARIANCE,))
-        spread = math.exp(_normal_quantile(level) * math.sqrt(math.log1p(variance / unseen / unseen)))
+        spread = math.exp(normal_quantile(level) * math.sqrt(math.log1p(variance / unseen / unseen)))
         return cls(se=math.sqrt(variance), lower=observed + unseen / spread, upper=observed + unseen * spread)
 
 
 @lru_cache
-def _normal_quantile(level: float) -> float:
+def normal_quantile(level: float) -> float:
     return -NormalDist().inv_cdf((1 - level) / 2)
 
 

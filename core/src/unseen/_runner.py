@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from . import _guard
-from ._batch import Batch, Floats
+from ._batch import Batch
 from ._context import Context, Fitted
-from ._diagnostics import diagnose
-from ._fit import BatchFit, Caveat, Fit
+from ._fit import Fit
 from ._plan import Plan
-from ._results import Estimate, Goodness, Interval
+from ._recorder import Recorder, builds_on
+from ._results import Estimate, Interval
 from ._sample import Sample
+from ._variances import variances
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -64,11 +62,7 @@ def run(
 def as_fitted(plan: Plan, sample: Sample, fit: Fit, context: Context) -> Fitted | None:
     if fit.unseen is None:
         return None
-    return Fitted(sample, fit, plan.estimator, plan.options, _observed(sample, fit), float(fit.unseen), context)
-
-
-def _observed(sample: Sample, fit: Fit) -> int:
-    return sample.observed if fit.observed is None else round(fit.observed)
+    return Fitted(sample, fit, plan.estimator, plan.options, builds_on(sample, fit), float(fit.unseen), context)
 
 
 def _together(plan: Plan, samples: Sequence[Sample]) -> tuple[dict[int, Fit], dict[int, Interval]]:
@@ -84,73 +78,11 @@ def _together(plan: Plan, samples: Sequence[Sample]) -> tuple[dict[int, Fit], di
     fits = {row: _guard.checked_fit(estimator, samples[row], partial(together.row, i)) for i, row in enumerate(rows)}
 
     intervals = {}
-    for row, variance in zip(rows, _variances(plan, batch, together).tolist(), strict=True):
+    for row, variance in zip(rows, variances(plan, batch, together).tolist(), strict=True):
         # A row with no variance is asked again by itself, which gives the reason.
         if (unseen := fits[row].unseen) is not None and 0 < variance < math.inf:
-            observed = _observed(samples[row], fits[row])
+            observed = builds_on(samples[row], fits[row])
             interval = Interval.from_variance(variance, observed=observed, unseen=float(unseen), level=plan.level)
             if interval.upper is None or interval.upper < math.inf:
                 intervals[row] = interval
     return fits, intervals
-
-
-def _variances(plan: Plan, batch: Batch, fit: BatchFit) -> Floats:
-    """Each row's variance, or NaN where the SE method does not give it on arrays."""
-    variances = np.full(len(batch), np.nan)
-    if plan.se and len(rows := np.flatnonzero(~np.isnan(fit.unseen))):
-        context = Context(plan.level, plan.registry, None, 0, "fit")
-        refit = partial(_guard.refit_batch, plan.estimator, options=plan.options, context=lambda row: replace(context))
-        observed = batch.observed if fit.observed is None else np.round(fit.observed)
-        variance = None if fit.variance is None else fit.variance[rows]
-        answers = BatchFit(fit.unseen[rows], observed=observed[rows], variance=variance)
-        facts = (batch.classes, batch.abundant, batch.lumped_above, batch.individuals, batch.occasions)
-        found = _guard.variances(plan.se[0], Batch(batch.counts, *(f[rows] for f in facts)), answers, refit, plan.se[1])
-        if found is not None:
-            variances[rows] = found
-    return variances
-
-
-class Recorder:
-    """Writes up the results of one plan."""
-
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._singleton_free = [e.without_singletons for e in plan.registry.estimators.values() if e.without_singletons]
-        self._common: dict[str, Any] = {
-            "method": plan.estimator.name,
-            "target": plan.estimator.target,
-            "level": plan.level,
-            "options": plan.options.model_dump(mode="json"),
-            "se_method": plan.se[0].name if plan.se else None,
-            "se_options": plan.se[1].model_dump(mode="json") if plan.se else {},
-            "gof_options": {test.name: options.model_dump(mode="json") for test, options in plan.tests},
-            "versions": plan.registry._versions_of(method for method, _ in plan.methods),
-        }
-
-    def __call__(
-        self, sample: Sample, seed: int, fit: Fit, interval: Interval, outcomes: dict[str, Goodness | Caveat]
-    ) -> Estimate:
-        warnings = [*diagnose(sample, self._singleton_free), *fit.warnings, *interval.warnings]
-        gof = {name: Goodness(reason=reason) for name, reason in self._plan.untested.items()}
-        for test, _ in self._plan.tests:
-            outcome = outcomes.get(test.name, Goodness(reason="There is no fit to test."))
-            if isinstance(outcome, Caveat):
-                warnings.append(outcome)
-                outcome = Goodness(reason=outcome.message)
-            gof[test.name] = outcome
-        observed = _observed(sample, fit)
-        return Estimate(
-            sample=sample.name,
-            status=fit.status,
-            observed=observed,
-            estimate=None if fit.unseen is None else observed + float(fit.unseen),
-            se=interval.se,
-            lower=interval.lower,
-            upper=interval.upper,
-            formula=fit.formula,
-            warnings=warnings,
-            details={**fit.details, "interval": interval.details} if interval.details else dict(fit.details),
-            gof=gof,
-            seed=seed,
-            **self._common,
-        )

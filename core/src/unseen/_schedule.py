@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -15,8 +13,9 @@ from ._errors import UnseenError, describe
 from ._fit import Caveat, Fit, Status
 from ._plan import Plan
 from ._protocols import SEMethod
+from ._recorder import Recorder
 from ._results import Estimate, Interval
-from ._runner import Recorder, run
+from ._runner import run
 from ._sample import Sample
 from ._workers import WorkerDiedError
 
@@ -41,8 +40,7 @@ class Task:
 
     def __call__(self, executor: Executor | None = None) -> list[Estimate]:
         if self.together:
-            with _collector_paused():
-                return run(self.plan, self.samples, self.seeds, executor)
+            return run(self.plan, self.samples, self.seeds, executor)
         work = zip(self.samples, self.seeds, strict=True)
         return [run(self.plan, [sample], [seed], executor)[0] for sample, seed in work]
 
@@ -54,18 +52,6 @@ class Task:
         warning = Caveat("worker-error", f"The worker gave no result. {describe(error).rstrip('.')}.")
         fit, record = Fit(None, status=Status.FAILED, warnings=(warning,)), Recorder(self.plan)
         return [record(s, seed, fit, Interval(), {}) for s, seed in zip(self.samples, self.seeds, strict=True)]
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Thousands of new results hold no garbage, and searching them for it again and again takes a third of the time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
 
 
 def cut(plan: Plan, work: Sequence[tuple[Place, Sample, int]]) -> list[Task]:

@@ -70,16 +70,25 @@ def validated(method: Method, given: Mapping[str, Any]) -> Options:
 
 def allowed(method: Method, key: str) -> str:
     """The values that an option takes, in words."""
-    words = [str(choice).lower() for choice in choices(method, key)]
+    words = [choice if isinstance(choice, str) else str(choice).lower() for choice in choices(method, key)]
     nouns = {"integer": "a whole number", "number": "a number", "string": "text", "array": "a list"}
     bounds = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
     for schema in _alternatives(method, key):
         if schema.get("type") in nouns and not schema.keys() & {"enum", "const"}:
-            limits = " and ".join(f"{sign} {schema[bound]}" for bound, sign in bounds.items() if bound in schema)
+            limits = " and ".join(
+                f"{sign} {_limit(schema[bound])}" for bound, sign in bounds.items() if bound in schema
+            )
             if schema.keys() >= {"minimum", "maximum"}:
-                limits = f"from {schema['minimum']} to {schema['maximum']}"
+                limits = f"from {_limit(schema['minimum'])} to {_limit(schema['maximum'])}"
             words.insert(0, f"{nouns[schema['type']]} {limits}".strip())
     return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or "other values"
+
+
+def _limit(bound: float) -> str:
+    if bound != int(bound):
+        return str(bound)
+    whole = int(bound)
+    return f"2^{whole.bit_length() - 1}" if whole > 2**31 and whole.bit_count() == 1 else f"{whole:,}"
 
 
 def choices(method: Method, key: str) -> list[Any]:

@@ -13,8 +13,9 @@ becomes one line on standard error and the exit status 2.
 """
 
 from ._cli._input import Inputs, input_options
+from ._cli._methods import method_options
 from ._cli._output import Output, output_options
 from ._cli._terminal import tell
 from ._cli._workers import worker_options
 
-__all__ = ["Inputs", "Output", "input_options", "output_options", "tell", "worker_options"]
+__all__ = ["Inputs", "Output", "input_options", "method_options", "output_options", "tell", "worker_options"]

@@ -39,6 +39,7 @@ def test_both_tables_of_bargers_appendix(tmp_path):
     [
         (["-m", "catchall"], "'catchall' is not a method with a cutoff. These are:"),
         (["-m", "poisson:cutoff=5"], "Use --cutoffs"),
+        (["-m", "poisson:tail=x", "--cutoffs", "4-9"], "tail cannot be 'x'"),
         (["--cutoffs", "9-4"], "cannot hold '9-4'"),
         (["--cutoffs", "1-99999999999"], "more than 1000"),
     ],
@@ -47,3 +48,11 @@ def test_wrong_calls(arguments, complaint):
     done = sweep("--example", "butterfly", *arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert complaint in done.stderr
+
+
+def test_a_cutoff_that_is_refused_or_lowered_adds_no_row():
+    done = sweep("--example", "butterfly", "-m", "ace", "-m", "poisson", "--cutoffs", "1,23-30", "--format", "json")
+    rows = [(row["method"], row["cutoff"]) for row in json.loads(done.stdout)]
+    assert (done.returncode, rows[:4]) == (0, [("ace", 23), ("ace", 24), ("poisson", 1), ("poisson", 23)])
+    assert "ace: cutoff cannot be 1." in done.stderr
+    assert "ace lowers 6 cutoffs from 25 to 30" in done.stderr

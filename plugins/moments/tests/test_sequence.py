@@ -18,7 +18,8 @@ TOMATO, COTTONTAILS = unseen.example("tomato"), unseen.example("cottontails")
 
 
 def fit(sample, se=False, **options):
-    return unseen.estimate(sample, "mao-lindsay", se=se, **options)
+    """With the paper's first rule, which goes furthest up the sequence, unless another is named."""
+    return unseen.estimate(sample, "mao-lindsay", se=se, **{"order": "max", **options})
 
 
 def column(result, key):
@@ -175,7 +176,7 @@ def test_an_order_that_cannot_be_used_gives_way_or_says_why(sample, options, ord
 def test_a_nearly_singular_matrix_is_flagged():
     sample = table({1: 400, 2: 120, 3: 40, 4: 11})
     assert "unstable-order" in codes(fit(sample))
-    assert fit(sample, order="best-lower-limit").details["order"] == 1
+    assert unseen.estimate(sample, "mao-lindsay", se=False).details["order"] == 1
     assert "unstable-order" not in codes(fit(COTTONTAILS))
 
 

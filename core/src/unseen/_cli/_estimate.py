@@ -16,6 +16,7 @@ from . import _terminal
 from ._formats import as_csv, as_json
 from ._input import Inputs, input_options
 from ._interrupt import for_partial_results, termination_interrupts
+from ._methods import method_options
 from ._output import Output, output_options
 from ._summary import as_table, digest
 from ._workers import worker_options
@@ -28,18 +29,8 @@ if TYPE_CHECKING:
 
 
 @click.command("estimate", short_help="Estimate how many classes the population holds.")
-@click.option(
-    "-m",
-    "--method",
-    "methods",
-    multiple=True,
-    metavar="METHOD",
-    help="A method of `unseen list`, with any options: ace, ace:cutoff=12. Repeat it to compare, or use `all`.",
-)
-@click.option("--se", metavar="NAME", help="How to find the interval, or `none`. Each method has a default.")
+@method_options
 @click.option("--gof", multiple=True, metavar="NAME", help="A goodness-of-fit test. May be repeated.")
-@click.option("--level", type=float, default=0.95, show_default=True, metavar="P", help="The confidence level.")
-@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="For methods that draw at random.")
 @output_options
 @input_options
 @worker_options
@@ -48,7 +39,7 @@ def command(
     output: Output,
     executor: Executor | None,
     methods: tuple[str, ...],
-    se: str | None,
+    se: SESpec,
     gof: tuple[str, ...],
     level: float,
     seed: int,
@@ -57,7 +48,7 @@ def command(
 
     A FILE is a frequency table, a list of counts, a table of classes by samples, a long table, or in a format of
     `unseen list`. It may be gzipped. How to read it is found from the content, and told on standard error. Use - for
-    standard input. Ctrl-C keeps the results that are finished.
+    standard input. `-m all` runs every method that suits the data. Ctrl-C keeps the results that are finished.
 
     \b
     unseen estimate --example butterfly
@@ -66,8 +57,7 @@ def command(
     unseen estimate table.tsv --jobs 4 -o results.csv
     """
     registry = _terminal.installed_registry()
-    interval: SESpec = False if se == "none" else se
-    request = Request(registry, interval, gof, level)
+    request = Request(registry, se, gof, level)
     for method in methods:
         if method != "all":
             request.plan(method, "abundance", {})  # A mistyped name should not wait for a large file.
@@ -77,7 +67,7 @@ def command(
             results = estimate_many(
                 samples,
                 methods or None,
-                se=interval,
+                se=se,
                 gof=gof,
                 level=level,
                 rng=seed,

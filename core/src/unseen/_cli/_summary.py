@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from .. import _specs
+from .._diagnostics import UNINFORMATIVE
 from .._fit import Status
 from .._registry import Registry
 from .._results import Estimate
@@ -12,6 +13,7 @@ from ._terminal import paragraph, table
 from ._warnings import summarise
 
 _LONGEST_OPTION = 30
+_NARROWEST_FORMULA = 24
 
 
 def as_table(
@@ -19,12 +21,25 @@ def as_table(
 ) -> str:
     labels = _labels(results, registry)
     lines = []
+    for warning in summarise(results, labels, UNINFORMATIVE.__contains__):
+        lines += [*paragraph(f"Warning: {warning}", width), ""]
     if len(samples) == 1:
         lines += [*paragraph(_opening(samples[0], results), width), ""]
-    lines += _table(results, labels, width, name_samples=len(samples) > 1)
+    columns = _columns(results, labels, name_samples=len(samples) > 1)
+    # The opening sentence has said what was observed.
+    repeated = len(samples) == 1 and all(result.observed == samples[0].observed for result in results)
+    if repeated and _is_cramped(columns, width):
+        del columns["observed"]
+    if cramped := _is_cramped(columns, width) and len(results) > 1:
+        del columns["formula"]
+        if any(result.status != Status.OK for result in results):
+            columns["status"] = ["" if result.status == Status.OK else result.status for result in results]
+    lines += table(list(columns), list(zip(*columns.values(), strict=True)), width, right={"observed", "SE"})
+    if cramped:
+        lines += ["", *paragraph("To see each formula too, widen the terminal or write to a file with -o.", width)]
     if any(result.target == "lower-bound" and result.estimate is not None for result in results):
         lines += ["", *paragraph("* Estimates a lower bound: the true number may be higher.", width)]
-    if warnings := summarise(results, labels):
+    if warnings := summarise(results, labels, lambda code: code not in UNINFORMATIVE):
         lines += ["", "Warnings", *(line for warning in warnings for line in paragraph(warning, width, "- "))]
     if sources:
         lines += ["", "Data", *(line for source in sources for line in paragraph(source, width, "- "))]
@@ -52,7 +67,13 @@ def _opening(sample: Sample, results: Sequence[Estimate]) -> str:
     return text + "."
 
 
-def _table(results: Sequence[Estimate], labels: list[str], width: int | None, *, name_samples: bool) -> list[str]:
+def _is_cramped(columns: dict[str, list[str]], width: int | None) -> bool:
+    """Whether the last column would be cut into slivers."""
+    *others, last = (max(map(len, [heading, *cells])) for heading, cells in columns.items())
+    return width is not None and width - sum(size + 2 for size in others) < min(last, _NARROWEST_FORMULA)
+
+
+def _columns(results: Sequence[Estimate], labels: list[str], *, name_samples: bool) -> dict[str, list[str]]:
     def each(cell: Callable[[Estimate], str]) -> list[str]:
         return [cell(result) for result in results]
 
@@ -74,7 +95,7 @@ def _table(results: Sequence[Estimate], labels: list[str], width: int | None, *,
         p_values = [result.gof[test].p_value for result in results]
         columns[f"p ({test})"] = ["-" if p is None else f"{p:.3g}" for p in p_values]
     columns["formula"] = each(lambda r: ": ".join(filter(None, ["" if r.status == Status.OK else r.status, r.formula])))
-    return table(list(columns), list(zip(*columns.values(), strict=True)), width, right={"observed", "SE"})
+    return columns
 
 
 def _labels(results: Sequence[Estimate], registry: Registry) -> list[str]:

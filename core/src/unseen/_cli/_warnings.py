@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -25,7 +25,9 @@ class _Kind:
     methods: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
 
 
-def summarise(results: Sequence[Estimate], labels: Sequence[str]) -> list[str]:
+def summarise(
+    results: Sequence[Estimate], labels: Sequence[str], wanted: Callable[[str], bool] = lambda code: True
+) -> list[str]:
     """Each kind of warning once, with the samples and methods that it concerns unless that is all of them."""
     methods_of: dict[str, set[str]] = defaultdict(set)
     for result, label in zip(results, labels, strict=True):
@@ -36,6 +38,8 @@ def summarise(results: Sequence[Estimate], labels: Sequence[str]) -> list[str]:
     for result, label in zip(results, labels, strict=True):
         sample = result.sample or ""
         for code, message in _messages(result):
+            if not wanted(code):
+                continue
             key = code if many else message
             kind = kinds.get(key) or kinds.setdefault(key, _Kind(message, sample, label))
             kind.varies |= message != kind.message

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
@@ -12,6 +13,7 @@ import unseen
 from ._common import Found, archive, is_whole, members
 
 _FEW = 3  # A sheet with fewer numbers is taken for notes, if another has more.
+_FILTERS = threading.Lock()  # Two threads that save and restore the warning filters could leave the wrong ones.
 
 
 class Excel(unseen.Reader):
@@ -28,12 +30,13 @@ class Excel(unseen.Reader):
         return "xl/workbook.xml" in names
 
     def read(self, source: unseen.Source, options: Any) -> Found:
-        with archive(source) as found, warnings.catch_warnings():
+        with archive(source) as found, _FILTERS, warnings.catch_warnings():
             source.check_size(sum(member.file_size for member in found.infolist()))
             # openpyxl passes over a sheet that it cannot find, and another would be read in its place.
             if damaged := found.testzip():
                 raise source.error(f"it is corrupt: its part {damaged!r} is damaged.")
-            warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that it would not write back.
+            # openpyxl remarks on styles and extensions that it would not write back.
+            warnings.filterwarnings("ignore", module="openpyxl")
             title, rows = _chosen_sheet(source)
         text = io.StringIO()
         width = max(map(len, rows), default=0)

@@ -72,7 +72,7 @@ def _scores(fitted: Fitted, batch: Batch, seed: int) -> list[float]:
 
 
 @np.errstate(all="ignore")
-def _draw(sample: Sample, model: ProbabilityModel, size: int, rng: np.random.Generator) -> Batch:
+def _draw(sample: Sample, model: ProbabilityModel, size: int, rng: "np.random.Generator") -> Batch:
     """The classes that the likelihood counted are drawn anew. Those that it set aside stay as they are."""
     ends = bands(float(model.cutoff or 1e15))
     probabilities = np.nan_to_num(shares(model, ends))

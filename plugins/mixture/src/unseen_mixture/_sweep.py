@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 import numpy as np
 
 import unseen
 from unseen import Estimate, Sample, UsageError
-from unseen.cli import Inputs, Output, input_options, output_options, worker_options
+from unseen.cli import Inputs, Output, input_options, method_options, output_options, tell, worker_options
 
+_DEFAULT_METHOD = "geometric-mixture"
 _USUAL_TESTS = ("chi2-naive", "chi2-binned", "chi2-ratio")
 _MOST_CUTOFFS = 1000
 # Beyond this count, the table of fitted counts lists only those that occur.
@@ -19,28 +20,16 @@ _EVERY_COUNT = 1000
 
 
 @click.command("sweep", short_help="Apply a method over a range of cutoffs.")
-@click.option(
-    "-m",
-    "--method",
-    "methods",
-    multiple=True,
-    metavar="METHOD",
-    default=["geometric-mixture"],
-    show_default=True,
-    help="Any method that has the option `cutoff`, with its other options. May be repeated.",
-)
+@method_options
 @click.option(
     "--cutoffs", metavar="LIST", help="Such as 4-20 or 5,10,15. The default is each count that occurs, from 4."
 )
 @click.option(
     "--fits", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Write the fitted counts here."
 )
-@click.option("--se", metavar="NAME", help="How to find the interval, or `none`. Each method has a default.")
 @click.option(
     "--gof", multiple=True, metavar="NAME", help="A test of fit, instead of the usual χ² tests. May be repeated."
 )
-@click.option("--level", type=float, default=0.95, show_default=True, metavar="P", help="The confidence level.")
-@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="For methods that draw at random.")
 @output_options
 @worker_options
 @input_options
@@ -51,12 +40,14 @@ def sweep(
     methods: tuple[str, ...],
     cutoffs: str | None,
     fits: Path | None,
-    se: str | None,
+    se: str | Literal[False] | None,
     gof: tuple[str, ...],
     level: float,
     seed: int,
 ) -> None:
     """Show how an estimate depends on the cutoff, the largest count that the method models.
+
+    It takes any method that has the option `cutoff`. The default is geometric-mixture.
 
     \b
     unseen sweep --example microbial-99 -m geometric-mixture:components=2
@@ -64,21 +55,29 @@ def sweep(
     """
     asked = _parse(cutoffs) if cutoffs is not None else None
     fits_output = output.beside(fits) if fits else None
-    tests = {method: gof or _usual_tests(_estimator(method)) for method in methods}
+    methods = methods or (_DEFAULT_METHOD,)
+    estimators = {method: _estimator(method) for method in methods}
+    allowed = {method: _allowed(method, asked) for method in methods} if asked else {}
     analysis: list[dict[str, Any]] = []
     fitted: list[dict[str, Any]] = []
-    samples = inputs.read()
-    for sample in samples:
-        for method in methods:
-            chosen = asked or _occurring(sample, method)
-            specs = [_at(method, cutoff) for cutoff in chosen]
-            interval: Any = False if se == "none" else se
+    for sample in inputs.read():
+        for method, estimator in estimators.items():
+            chosen = allowed.get(method) or _occurring(sample, method)
             results = unseen.estimate_many(
-                [sample], specs, se=interval, gof=tests[method], level=level, rng=seed, executor=executor
+                [sample],
+                [_at(method, cutoff) for cutoff in chosen],
+                se=se,
+                gof=gof or _usual_tests(estimator),
+                level=level,
+                rng=seed,
+                executor=executor,
             )
-            analysis += [_row(sample, method, *pair) for pair in zip(chosen, results, strict=True)]
+            distinct = _distinct(dict(zip(chosen, results, strict=True)))
+            if repeats := [cutoff for cutoff in chosen if cutoff not in distinct]:
+                tell(f"{sample.name}: {method} lowers {_span(repeats)} to one that is listed already.")
+            analysis += [_row(sample, method, *pair) for pair in distinct.items()]
             if fits_output:
-                fitted += _fitted_counts(sample, method, chosen, seed)
+                fitted += _fitted_counts(sample, method, list(distinct), seed)
 
     if fits_output:
         fits_output.write_rows(fitted)
@@ -121,17 +120,42 @@ def _parse(text: str) -> list[int]:
     return sorted(found)
 
 
+def _objection(method: str, cutoff: int) -> UsageError | None:
+    try:
+        unseen.estimate_many([], _at(method, cutoff), se=False)
+    except UsageError as error:
+        return error
+    return None
+
+
+def _allowed(method: str, cutoffs: list[int]) -> list[int]:
+    """The cutoffs that the method takes. A call that it refuses at every cutoff is wrong."""
+    refused = {cutoff: error for cutoff in cutoffs if (error := _objection(method, cutoff))}
+    if refused:
+        first = next(iter(refused.values()))
+        if len(refused) == len(cutoffs):
+            raise first
+        tell(f"Warning: {first} The sweep leaves out {_span(list(refused))}.")
+    return [cutoff for cutoff in cutoffs if cutoff not in refused]
+
+
 def _occurring(sample: Sample, method: str) -> list[int]:
     """The counts that occur from 4 on, as far as the method allows them as cutoffs."""
+    counts = [j for j in sample.frequencies if j >= 4][:_MOST_CUTOFFS]
+    return [j for j in counts if not _objection(method, j)] or [10]
 
-    def allowed(cutoff: int) -> bool:
-        try:
-            _estimator(method).Options.model_validate({"cutoff": cutoff})
-        except ValueError:
-            return False
-        return True
 
-    return list(filter(allowed, [j for j in sample.frequencies if j >= 4][:_MOST_CUTOFFS])) or [10]
+def _distinct(results: dict[int, Estimate]) -> dict[int, Estimate]:
+    """Without the cutoffs that the method lowered, at a gap or a lumped tail, to one that it had used already."""
+    first: dict[Any, int] = {}
+    for cutoff, result in results.items():
+        lowered = any(warning.code == "cutoff-lowered" for warning in result.warnings)
+        first.setdefault(result.details.get("cutoff", cutoff) if lowered else cutoff, cutoff)
+    return {cutoff: results[cutoff] for cutoff in first.values()}
+
+
+def _span(cutoffs: list[int]) -> str:
+    return f"{len(cutoffs)} cutoffs from {cutoffs[0]} to {cutoffs[-1]}" if cutoffs[1:] else f"the cutoff {cutoffs[0]}"
 
 
 def _row(sample: Sample, method: str, cutoff: int, result: Estimate) -> dict[str, Any]:

@@ -25,7 +25,8 @@ class MaoLindsay(unseen.Estimator):
 
     class Options(unseen.Options):
         order: Annotated[int, Field(ge=1, le=HIGHEST_ORDER)] | Literal["max", "best-lower-limit"] = Field(
-            "max", description="The order, or the last before the bounds fall, or that with the best lower limit."
+            "best-lower-limit",
+            description="The order, or the last before the bounds fall, or that with the best lower limit.",
         )
         min_count: int = Field(
             0, ge=0, lt=2**63, description="Use only frequencies that at least this many classes had."

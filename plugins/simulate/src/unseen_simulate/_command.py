@@ -29,18 +29,8 @@ def _listed(flag: str, metavar: str, text: str) -> Callable[[Any], Any]:
 @_listed("--detection", "P", "The depth, as the mean chance of being seen on one occasion.")
 @_listed("--scheme", "NAME", "multinomial (the default), poisson, or binomial over occasions.")
 @_listed("--occasions", "T", "The occasions of binomial sampling.")
-@click.option(
-    "-m",
-    "--method",
-    "methods",
-    multiple=True,
-    metavar="METHOD",
-    help="A method of `unseen list`, with any options: ace:cutoff=12. Repeat it to compare, or use `all`.",
-)
-@click.option("--se", metavar="NAME", help="How to find the intervals, or `none`. Each method has a default.")
-@click.option("--level", type=float, metavar="P", help="The confidence level.  [default: 0.95]")
+@unseen.cli.method_options
 @click.option("-r", "--replicates", type=int, metavar="N", help="The samples in each cell.  [default: 1000]")
-@click.option("--seed", type=int, metavar="N", help="Fixes every draw.  [default: 0]")
 @click.option(
     "--checkpoint",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -64,4 +54,7 @@ def command(**arguments: Any) -> None:
     """
     from ._session import main
 
-    main(**arguments)
+    # A flag that was not given must not replace the design's key.
+    source = click.get_current_context().get_parameter_source
+    unset = [key for key in ("level", "seed") if source(key) is click.core.ParameterSource.DEFAULT]
+    main(**arguments | dict.fromkeys(unset))
