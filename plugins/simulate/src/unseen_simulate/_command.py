@@ -56,5 +56,7 @@ def command(**arguments: Any) -> None:
 
     # A flag that was not given must not replace the design's key.
     source = click.get_current_context().get_parameter_source
-    unset = [key for key in ("level", "seed") if source(key) is click.core.ParameterSource.DEFAULT]
-    main(**arguments | dict.fromkeys(unset))
+    for key in ("level", "seed"):
+        if source(key) is click.core.ParameterSource.DEFAULT:
+            del arguments[key]
+    main(**arguments)
