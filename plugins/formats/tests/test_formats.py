@@ -356,3 +356,9 @@ def test_a_first_count_that_may_be_the_number_of_units_is_noted(lines):
     assert "--reader inext" in read(lines).notes[-1]
     assert facts(read(lines, reader="inext"))[0][1:] == ({1: 2, 2: 1, 3: 1, 33: 1}, 59)
     assert "inext" not in " ".join(read(lines, reader="text").notes + read(lines.replace("59", "5")).notes)
+
+
+def test_a_workbook_that_lost_a_byte_is_corrupt():
+    openpyxl.Workbook().save(file := io.BytesIO())
+    with pytest.raises(unseen.DataError, match="it is corrupt: some of its bytes are missing"):
+        read(file.getvalue()[:60] + file.getvalue()[61:])

@@ -193,3 +193,9 @@ def test_any_table_gets_rising_bounds_or_a_reason(f, occasions, order):
         bounds = column(result, "estimate")[: result.details["order"]]
         assert bounds == sorted(bounds)
         assert bounds[-1] == pytest.approx(result.estimate)
+
+
+def test_a_host_that_traps_underflow_gets_the_same_interval():
+    expected = fit(TOMATO, se=None)
+    with np.errstate(all="raise"):
+        assert fit(TOMATO, se=None) == expected

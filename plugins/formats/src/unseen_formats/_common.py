@@ -90,6 +90,8 @@ def archive(source: unseen.Source) -> Iterator[ZipFile]:
             found = ZipFile(file)
         except BadZipFile:
             raise source.error("it is truncated or corrupt: the index at the end of the archive is missing.") from None
+        if any(member.header_offset < 0 for member in found.infolist()):
+            raise source.error("it is corrupt: some of its bytes are missing.")
         try:
             with found:
                 yield found

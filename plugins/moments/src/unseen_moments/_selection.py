@@ -29,7 +29,8 @@ class Selection:
         self._bounds = bounds = lower_bounds(f, batch.occasions)
         self._totals = batch.observed[:, None] + bounds.unseen
         # Equation 20: the logarithm of a bound is asymptotically normal.
-        self._limits = self._totals * np.exp(-_Z * np.sqrt(bounds.variance) / self._totals)
+        with np.errstate(all="ignore"):
+            self._limits = self._totals * np.exp(-_Z * np.sqrt(bounds.variance) / self._totals)
 
         # S of section 4.3, with the minimum of remark 4. The first order is kept as the last resort.
         self._usable = run_length((f > 0) & (f >= options.min_count))
