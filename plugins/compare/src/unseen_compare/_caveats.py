@@ -17,8 +17,8 @@ DEPTH_UNKNOWN = Caveat(
 
 FILTERED = Caveat(
     "subsampled-filtered",
-    "Some subsampled samples had no singletons, as after denoising or filtering. Subsampling gives them singletons that "
-    "the shallower samples may lack, so the groups are still not alike. Compare unfiltered counts if you have them.",
+    "Some subsampled samples had no singletons, as after denoising or filtering. Subsampling gives them singletons "
+    "that the shallower ones may lack, so the groups are still not alike. Compare unfiltered counts if you have them.",
 )
 
 
