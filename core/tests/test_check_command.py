@@ -117,6 +117,8 @@ def test_a_misspelt_method_in_a_users_file_is_never_passed_over():
         result = check(f"{arguments} --references mine.json")
         assert result.exit_code == status
         assert "cases.0.method: There is no method 'singeltons'. Did you mean singletons?" in result.stderr
+    references(case(738, gof={"pierson": {}}))
+    assert "Did you mean pearson?" in check("--references mine.json --only 'reference*'").stderr
 
 
 @pytest.mark.parametrize(
@@ -126,6 +128,7 @@ def test_a_misspelt_method_in_a_users_file_is_never_passed_over():
         ("--references mine.json -o mine.json", None, "would be overwritten"),
         ("--known-failures absent.txt", None, "absent.txt cannot be read"),
         ("", "\nsingletons", "known.txt, line 2: expected METHOD: CHECK"),
+        ("singletons:times=2", None, "without options"),
         ("--only bonds", None, "Did you mean bounds"),
         ("singletons --program no-such-program", None, "was not found"),
         ("singletons --program ''", None, "was not found"),

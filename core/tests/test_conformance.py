@@ -439,6 +439,8 @@ def test_reference_outputs(tmp_path, method, changes, status, message):
         ({"expect": {}}, "cases.0: a case must expect something"),
         ({"expect": {"estimate": {"value": 1}}}, "cases.0.expect.estimate.tolerance"),
         ({"expects": {}}, "cases.0.expects"),
+        ({"method": "singletons:times=2"}, "cases.0.*options in `options`"),
+        ({"se": "own:inflate"}, "cases.0.*has no value"),
         ({"source": ""}, "cases.0.source"),
         ({"data": "buterfly"}, "cases.0.data.*Did you mean butterfly"),
     ],

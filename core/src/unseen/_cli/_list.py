@@ -113,14 +113,13 @@ def _page(entry: dict[str, Any], width: int | None) -> list[str]:
     lines = [*paragraph(f"{entry['name']}: {entry['summary']}", width), ""]
     for fact, text in facts.items():
         lines += paragraph(text, width, f"{fact + ':':11}") if text else []
+    flags = entry["kind"] == "report-section"
     if entry["options"]:
-        how = f"write {entry['name']}:key=value,key=value"
-        lines += [
-            "",
-            f"Options, with their defaults ({'flags of unseen report' if entry['kind'] == 'report-section' else how})",
-        ]
+        how = "flags of unseen report" if flags else f"write {entry['name']}:key=value,key=value"
+        lines += ["", f"Options, with their defaults ({how})"]
     for key, option in entry["options"].items():
-        lines += ["  " + _specs.join("", {key: option["default"]}).lstrip(":")]
+        shown = f"--{key.replace('_', '-')}" if flags else key
+        lines += ["  " + _specs.join("", {shown: option["default"]}).lstrip(":")]
         lines += paragraph(f"{option['description']} Takes {option['values']}.".strip(), width, " " * 6)
     return lines
 

@@ -72,17 +72,25 @@ def _installed_methods(
     methods: Sequence[str], extra: dict[Path, list[Case]], registry: Registry, warn: Callable[[str], object]
 ) -> list[str]:
     """Those named, or else those of the user's files. A misspelt name there must not pass for want of a check."""
+    for name in methods:
+        if ":" in name:
+            raise UsageError(f"Name {name.partition(':')[0]} without options. The checks choose their own.")
     named = [registry._find(name).name for name in methods]
+    installed = [name for catalogue in registry._catalogues() for name in catalogue]
     recorded = []
     for path, cases in extra.items():
         for index, case in enumerate(cases):
-            try:
-                registry.estimators[case.entry.method]
-            except UsageError as error:
+            estimator, *aids = case.exercises(registry)
+            if estimator not in registry.estimators:
+                problem = f"{path}: cases.{index}.method: {unknown('method', estimator, registry.estimators)}"
                 if not methods:
-                    raise DataError(f"{path}: cases.{index}.method: {error}") from None
-                warn(f"{path}: cases.{index}.method: {error}")
-            recorded += [name for name in case.exercises(registry) if any(name in c for c in registry._catalogues())]
+                    raise DataError(problem)
+                warn(problem)
+            for name in aids:
+                if name not in installed:
+                    known = [*registry.se_methods, *registry.goodness_tests]
+                    warn(f"{path}: cases.{index}: {unknown('SE method or test', name, known)}")
+            recorded += [name for name in (estimator, *aids) if name in installed]
     if not (named or recorded):
         raise DataError(f"There are no cases in {listed(map(str, extra), 'or')}.")
     return list(dict.fromkeys(named or recorded))

@@ -54,7 +54,7 @@ class Entry(_Strict):
     """One call and what it should give. `data` is a table, or the name of a shipped example."""
 
     data: Data | str
-    method: str
+    method: str = Field(min_length=1)
     options: dict[str, Any] = {}
     se: str | None = None
     level: float = Field(0.95, gt=0, lt=1)
@@ -66,9 +66,11 @@ class Entry(_Strict):
     note: str | None = None
 
     @model_validator(mode="after")
-    def _expects_something(self) -> Self:
+    def _is_complete(self) -> Self:
         if not (self.status or self.expect or any(self.gof.values())):
             raise ValueError("a case must expect something: give status, expect or gof")
+        if ":" in self.method:
+            raise ValueError(f"the method {self.method!r} must be a bare name, with its options in `options`")
         return self
 
     @property
@@ -103,7 +105,7 @@ class Case:
         return registry.estimators[self.entry.method].default_se
 
     def exercises(self, registry: Registry) -> list[str]:
-        """The names of the methods that the case counts for."""
+        """The names of the methods that the case counts for, the estimator first."""
         specs = [self.entry.method, self.se(registry) or self.entry.se, *self.entry.gof]
         return [_specs.split(spec)[0] for spec in specs if spec]
 
@@ -173,7 +175,7 @@ def load(path: Path) -> list[Case]:
     cases = []
     for index, entry in enumerate(entries):
         try:
-            for spec in filter(None, [entry.method, entry.se, *entry.gof]):
+            for spec in filter(None, [entry.se, *entry.gof]):
                 _specs.split(spec)
         except UnseenError as error:
             raise DataError(f"{path} is not a valid reference file: cases.{index}: {error}") from None
