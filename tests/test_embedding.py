@@ -22,7 +22,7 @@ import unseen
 from unseen import Sample
 
 PAGE = Path(__file__).parents[1] / "docs" / "embedding.md"
-STEPS = ("load", "read", "estimate", "use_workers")
+STEPS = ("load", "read", "estimate", "while_fitting", "use_workers")
 SAMPLES = [unseen.example(name) for name in ("beetles-old-growth", "cottontails")]
 SE_METHODS = unseen.Registry.installed().se_methods
 STUDY = "taxon,A,B\nt1,1,1\nt2,1,1\nt3,2,1\nt4,5,2\nt5,3,0\n"
@@ -60,9 +60,16 @@ def test_no_library_for_plots_or_terminals_is_loaded(host):
 def test_the_hosts_strict_numpy_settings_change_no_result():
     methods = ["auto", "ace", "poisson-lognormal", "geometric-mixture", "npmle", "breakaway", "occupancy-mle"]
     samples = [SAMPLES[0], Sample.from_frequencies({1: 900, 2: 200, 3: 90, 4: 50, 5: 30, 6: 20, 5000: 1})]
-    usual = unseen.estimate_many(samples, methods, se=False)
+
+    def estimates():
+        return [
+            *unseen.estimate_many(samples, methods, se=False),
+            unseen.estimate(unseen.example("tomato"), "mao-lindsay"),
+        ]
+
+    usual = estimates()
     with np.errstate(all="raise"):
-        assert unseen.estimate_many(samples, methods, se=False) == usual
+        assert estimates() == usual
 
 
 class Doubled(unseen.Estimator):
