@@ -172,3 +172,19 @@ def test_a_table_too_wide_for_the_terminal_keeps_its_numbers_and_statuses(cli, m
     assert max(map(len, text.splitlines())) <= 62
     assert "singletons:times=2 200 (176 to 232) 14.1" in " ".join(text.split())
     assert "failed" in text
+
+
+def test_a_file_holds_what_its_ending_promises(cli):
+    assert cli("estimate one.csv -m singletons -o out.tsv").exit_code == 0
+    assert Path("out.tsv").read_text().splitlines()[1].split("\t")[:5] == ["one", "singletons", "ok", "100", "150.0"]
+    refused = cli("estimate one.csv -m singletons -o out.xlsx")
+    assert (refused.exit_code, Path("out.xlsx").exists()) == (2, False)
+    assert "Name a .csv file" in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [("butterfly -m singletons", "use --example butterfly"), ("one.csv -m singletons,batched", "repeat the flag")],
+)
+def test_a_near_miss_gets_advice(cli, line, advice):
+    assert advice in cli(f"estimate {line}").stderr

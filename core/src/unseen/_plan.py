@@ -153,6 +153,8 @@ class Request:
             message = (
                 str(error) if catalogue else f"There is no {catalogue.noun} {name!r}. {_FIRST_PARTY[catalogue.noun]}"
             )
+            if "," in name:
+                message += " To name several, repeat the flag, or in Python pass a list."
             if self.registry.problems:
                 message += " It may belong to a plugin that could not be loaded."
             raise UsageError(message) from None

@@ -4,8 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 import unseen
+from unseen_mixture import _estimators, _sweep
 
 
 def sweep(*arguments):
@@ -56,3 +58,14 @@ def test_a_cutoff_that_is_refused_or_lowered_adds_no_row():
     assert (done.returncode, rows[:4]) == (0, [("ace", 23), ("ace", 24), ("poisson", 1), ("poisson", 23)])
     assert "ace: cutoff cannot be 1." in done.stderr
     assert "ace lowers 6 cutoffs from 25 to 30" in done.stderr
+
+
+def test_fitted_counts_come_from_the_fits_of_the_analysis(tmp_path, monkeypatch):
+    fitted = []
+    fit = _estimators.Parametric.fit
+    monkeypatch.setattr(_estimators.Parametric, "fit", lambda *given: fitted.append(given) or fit(*given))
+    arguments = ["--example", "butterfly", "-m", "poisson", "--cutoffs", "4,5", "--fits", str(tmp_path / "fits.csv")]
+    done = CliRunner().invoke(_sweep.sweep, arguments, catch_exceptions=False)
+    assert len(fitted) == 2
+    assert "fitted-counts" not in done.output
+    assert (tmp_path / "fits.csv").read_text().startswith("sample,method,count,observed,cutoff_4,cutoff_5")

@@ -126,3 +126,10 @@ def test_wrong_calls(arguments, message):
 def test_an_error_is_one_line_and_exit_status_2():
     done = subprocess.run([sys.executable, "-m", "unseen", "simulate", "-p", "zipf"], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (2, "", "Error: population: classes is missing.\n")
+
+
+def test_only_the_flags_that_are_given_replace_a_designs_keys():
+    Path("d.toml").write_text('seed = 7\nlevel = 0.8\n[population]\nmodel = "equal"\nclasses = 9\n')
+    for flags, expected in [("", (7, 0.8)), ("--seed 0 --level 0.95", (0, 0.95))]:
+        (row,) = rows(f"d.toml --individuals 9 -m chao1 -r 2 --se none {flags}")
+        assert (row["seed"], row["level"], row["se_method"]) == (*expected, None)

@@ -94,7 +94,7 @@ def _write(samples: list[Sample], results: list[Estimate], inputs: Inputs, outpu
         sources = [f"{name}: {known[name]['description']}. {known[name]['citation']}." for name in inputs.examples]
         output.write(as_table(samples, results, registry, sources, output._width))
         return
-    output.write(as_json(results) if output.style == "json" else as_csv(results))
+    output.write(as_json(results) if output.style == "json" else as_csv(results, output._delimiter))
     if len(samples) > 1:
         for line in digest(results, registry):
             _terminal.tell(line)

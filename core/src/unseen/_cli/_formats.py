@@ -14,14 +14,14 @@ def as_json(results: Sequence[Estimate]) -> str:
     return json.dumps([result.model_dump(mode="json") for result in results], indent=2, allow_nan=False) + "\n"
 
 
-def as_csv(results: Sequence[Estimate]) -> str:
+def as_csv(results: Sequence[Estimate], delimiter: str) -> str:
     rows = Estimates(results).to_rows()
-    return csv_text([rows[0] if rows else COLUMNS, *(row.values() for row in rows)])
+    return csv_text([rows[0] if rows else COLUMNS, *(row.values() for row in rows)], delimiter)
 
 
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+def csv_text(rows: Iterable[Iterable[Any]], delimiter: str) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return text.getvalue()
 
 

@@ -1,5 +1,6 @@
 """The arguments that name a command's samples and say how to read them."""
 
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -9,7 +10,7 @@ from typing import Any, get_args
 import click
 
 from .._errors import DataError, UsageError, listed
-from .._examples import example
+from .._examples import catalogue, example
 from .._reading import Study
 from .._reading._settings import MAX_SIZE, Axis, Layout, Settings
 from .._sample import Sample
@@ -97,7 +98,8 @@ class Inputs:
             try:
                 source, notes = study.add(file)
             except DataError as error:
-                tell(f"Error: {error}")
+                meant = file in catalogue() and not os.path.exists(file)
+                tell(f"Error: {error}" + f" For the data set of that name, use --example {file}." * meant)
                 self._all_read = False
             else:
                 tell(f"{source}: {' '.join(notes)}")

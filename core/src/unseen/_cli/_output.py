@@ -16,6 +16,9 @@ from .._guard import plain
 from . import _terminal
 from ._formats import csv_text
 
+_STYLES = {"json": "json", "csv": "csv", "tsv": "csv"}
+_NOT_WRITTEN = ("xlsx", "xls", "ods", "parquet", "gz")
+
 output_option = click.option(
     "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Write to this file."
 )
@@ -45,7 +48,7 @@ class Output:
         if self.style == "json":
             self.write(json.dumps(records, indent=2) + "\n")
         elif self.style == "csv":
-            self.write(csv_text([keys, *([record.get(key) for key in keys] for record in records)]))
+            self.write(csv_text([keys, *([record.get(key) for key in keys] for record in records)], self._delimiter))
         else:
             self.write(self.table(records))
 
@@ -62,6 +65,10 @@ class Output:
     def paragraph(self, text: str, bullet: str = "") -> str:
         """Text for people, wrapped to the terminal."""
         return "\n".join(_terminal.paragraph(text, self._width, bullet)) + "\n"
+
+    @property
+    def _delimiter(self) -> str:
+        return "\t" if self.path and self.path.suffix.lower() == ".tsv" else ","
 
     @property
     def _width(self) -> int | None:
@@ -85,14 +92,16 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
         "--format",
         "style",
         type=click.Choice(["table", "json", "csv"]),
-        help="A table, unless the output file ends in .json or .csv.",
+        help="A table, unless the output file ends in .json, .csv or .tsv.",
     )(output_option(wrapper))
 
 
 def _checked(path: Path | None, style: str | None) -> Output:
     check_destination(path, click.get_current_context().params.get("files", ()))
     ending = path.suffix.lower().lstrip(".") if path else ""
-    return Output(path, style or (ending if ending in ("json", "csv") else "table"))
+    if ending in _NOT_WRITTEN:
+        raise UsageError(f"{path} cannot be written in that format. Name a .csv file, which spreadsheets open too.")
+    return Output(path, style or _STYLES.get(ending, "table"))
 
 
 def check_destination(path: Path | None, inputs: tuple[str, ...] = ()) -> None:

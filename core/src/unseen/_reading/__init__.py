@@ -1,8 +1,8 @@
 """Samples from files.
 
 `_source` unpacks a file and finds its reader, and `_study` chooses and pools the samples. Delimited text that no
-reader claims is split by `_grid`; `_header`, `_shape` and `_totals` find the table in it; `_layouts` and `_records`
-read the counts.
+reader claims is split by `_grid`; `_header`, `_shape` and `_totals` find the table in it; `_layouts`, `_long` and
+`_observations` read the counts.
 """
 
 import os

@@ -15,7 +15,8 @@ from . import _content
 from ._cells import Notation
 from ._grid import Grid, split
 from ._layouts import choose_layout, read_counts, read_frequencies
-from ._records import are_observations, long_roles, read_long, read_observations
+from ._long import long_roles, read_long
+from ._observations import are_observations, read_observations
 from ._settings import OF_TABLES, Settings
 from ._shape import shape
 from ._totals import drop_named_rows, drop_other_totals
