@@ -72,7 +72,7 @@ def test_lumping_the_tail_gives_a_compatible_answer():
 @pytest.mark.parametrize(
     ("frequencies", "expected"),
     [
-        ({1: 90000, 2: 1}, ["few-repeats", "low-coverage", "assumption-driven"]),
+        ({1: 90000, 2: 1}, ["few-repeats", "low-coverage", "assumption-driven", "large-se"]),
         ({2: 2000, 3: 1000, 4: 600, 9: 300}, ["no-singletons", "poor-fit"]),
         ({1: 4 * 10**9, 2: 8 * 10**8, 3: 4 * 10**8, 4: 2 * 10**8}, ["low-coverage", "poor-fit"]),
     ],
