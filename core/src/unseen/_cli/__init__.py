@@ -79,4 +79,5 @@ def main() -> None:
 def run() -> None:
     """The console script."""
     gc.freeze()  # Searching the imported modules for garbage, now and at exit, only slows a short run.
+    gc.set_threshold(100_000)  # Thousands of results hold no garbage.
     main(prog_name="unseen")
