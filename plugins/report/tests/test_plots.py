@@ -114,7 +114,7 @@ def test_mixing_shows_the_rates_and_weights_of_wang_and_lindsay():
 
 def test_mixing_leaves_out_moment_estimates_that_do_not_describe_the_sample():
     with pytest.raises(unseen.UsageError, match="describes these data"):
-        axes_of("mixing", unseen.example("beetles-second-growth"), "mao-lindsay")
+        axes_of("mixing", unseen.example("beetles-second-growth"), "mao-lindsay:order=max")
 
 
 def test_samples_keeps_those_that_share_a_name_or_have_no_estimate():

@@ -77,9 +77,9 @@ def test_one_sample_has_every_part_in_order(undrawn):
 
 
 def test_a_named_method_gets_its_bootstrap_with_the_numbers_of_estimate(undrawn):
-    result = unseen.estimate(BUTTERFLY, "mao-lindsay", rng=7, level=0.9)
+    result = unseen.estimate(BUTTERFLY, "mao-lindsay:order=max", rng=7, level=0.9)
     registry = registry_of(plugins=["coverage", "moments", "uncertainty"])
-    page = report(BUTTERFLY, ["chao1", "mao-lindsay"], bootstrap=False, rng=7, level=0.9, registry=registry)
+    page = report(BUTTERFLY, ["chao1", "mao-lindsay:order=max"], bootstrap=False, rng=7, level=0.9, registry=registry)
     assert f"751 {result.lower:,.0f} to {result.upper:,.0f}" in text_of(page, "comparison")
     assert "jackknife" not in text_of(page)
     assert "random seed 7" in text_of(page, "methods")
