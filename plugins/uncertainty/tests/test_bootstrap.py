@@ -331,3 +331,12 @@ def test_any_table_gets_an_interval_or_a_reason(f, abundant, name, model, larges
 def test_conformance(check):
     """The references hold the intervals of Wang and Lindsay's section 6.3."""
     check()
+
+
+@pytest.mark.parametrize("name", ["bootstrap-poisson", "bootstrap-multinomial"])
+@pytest.mark.parametrize("frequencies", [{1: 32, 2: 196, 3: 176182, 4: 4}, {1: 3, 2: 1, 3: 444, 4: 11}])
+def test_a_truncated_model_that_lies_far_above_its_cutoff(name, frequencies):
+    sample = unseen.Sample.from_frequencies(frequencies)
+    result = unseen.estimate(sample, "poisson:tail=truncated,cutoff=3", se=f"{name}:replicates=50")
+    assert "plugin-error" not in [warning.code for warning in result.warnings]
+    assert sample.observed <= result.lower < result.upper < sample.observed + 2

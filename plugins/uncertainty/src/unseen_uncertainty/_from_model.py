@@ -14,6 +14,7 @@ from ._tables import MOST_TRIALS, Floats, Integers, Scheme, draw_seen, spread
 _LARGEST_COUNT = 512
 # A tail that expects fewer classes than this is left out.
 _NEGLIGIBLE = 1e-4
+_LEAST_KEPT = 1e-6
 
 _INDEPENDENT = "so each class's count was drawn from the model instead, as in bootstrap-poisson."
 _INCIDENCE = Caveat("independent-draws", f"Incidence data have no individuals to draw, {_INDEPENDENT}")
@@ -38,6 +39,8 @@ class Counts(Scheme):
 
         with np.errstate(all="ignore"):
             log_pmf = model.log_pmf(np.arange(largest + 1.0), model.parameters)
+            if model.tail == "truncated" and aside_above <= largest:
+                log_pmf = _within_reach(log_pmf, int(aside_above))
         pmf = np.exp(log_pmf)
         if not 0 < pmf.sum() <= 1 + 1e-6:
             raise ValueError(f"the probabilities of the model of {fitted.estimator.name} add up to {pmf.sum()}")
@@ -81,6 +84,17 @@ class Counts(Scheme):
     def _seen(self, rng: np.random.Generator, size: int) -> tuple[Integers, Floats]:
         """The classes seen once, twice, …, and in the tail; and what rounding added to the population."""
         return draw_seen(rng, size, self._expected[1:], self._size)
+
+
+def _within_reach(log_pmf: Floats, cutoff: int) -> Floats:
+    """A truncated model that lies almost wholly above its cutoff, made conditional on the counts that it describes.
+
+    Otherwise the classes to be drawn and discarded would be beyond counting.
+    """
+    log_kept = np.logaddexp.reduce(log_pmf[: cutoff + 1])
+    if log_kept > np.log(_LEAST_KEPT):
+        return log_pmf
+    return np.where(np.arange(len(log_pmf)) <= cutoff, log_pmf - log_kept, -np.inf)
 
 
 class Individuals(Counts):
