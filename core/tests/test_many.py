@@ -278,3 +278,12 @@ def test_no_bar_in_a_pipe_for_quick_work_or_when_turned_off(monkeypatch):
     assert bar_text(monkeypatch, io.StringIO()) == bar_text(monkeypatch, Terminal(), patience=60) == ""
     monkeypatch.setenv("UNSEEN_PROGRESS", "0")
     assert bar_text(monkeypatch, Terminal()) == ""
+
+
+def test_among_many_methods_one_wording_serves_for_a_shared_obstacle():
+    sample, registry = unseen.Sample.from_frequencies({1: 5, 2: 9}), toys.registry()
+    fine = unseen.estimate(sample, "batched", registry=registry)
+    short = [fine.model_copy(update={"warnings": [unseen.Caveat("short", f"It needs {i}.")]}) for i in range(3)]
+    labels = list("abcdefghijk")
+    assert summarise([*short, *[fine] * 8], labels) == ["a, b and c. For a: It needs 0."]
+    assert summarise(short, labels[:3]) == ["a: It needs 0.", "b: It needs 1.", "c: It needs 2."]

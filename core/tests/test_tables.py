@@ -203,6 +203,6 @@ def test_errors_about_frames_name_keywords_and_rows(frame, words):
 
 
 def test_notes_about_frames_name_keywords():
-    notes = " ".join(unseen.read(pd.DataFrame({"taxon": ["a", "b"], "genus": "c", "A": [1, 0], "B": 1})).notes)
+    notes = " ".join(unseen.read(pd.DataFrame({"taxon": ["a", "b"], "A": [1, 0], "B": 1})).notes)
     assert "use incidence=True." in notes
     assert "--" not in notes

@@ -1,17 +1,19 @@
 """The warnings of many results, each kind said once."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from .._errors import listed
+from .._fit import Status
 from .._guard import PLUGIN_ERROR
 from .._results import Estimate
 
 _MOST_NAMES = 5
 _MOST_GROUPS = 3
+_FEW_METHODS, _ALIKE = 10, 3
 
 
 @dataclass
@@ -34,13 +36,16 @@ def summarise(
         methods_of[result.sample or ""].add(label)
     many = len(methods_of) > 1
 
-    kinds: dict[str, _Kind] = {}
+    # Where many methods meet one obstacle, the words of one of them serve for all.
+    shared = _reworded(results) if not many and len(results) > _FEW_METHODS else set()
+
+    kinds: dict[object, _Kind] = {}
     for result, label in zip(results, labels, strict=True):
         sample = result.sample or ""
         for code, message in _messages(result):
             if not wanted(code):
                 continue
-            key = code if many else message
+            key = code if many else (code, result.status) if (code, result.status) in shared else message
             kind = kinds.get(key) or kinds.setdefault(key, _Kind(message, sample, label))
             kind.varies |= message != kind.message
             kind.methods[sample][label] = None
@@ -52,10 +57,17 @@ def summarise(
         where = "; ".join(places)
         if kind.varies:
             several = () not in groups and len({m for methods in kind.methods.values() for m in methods}) > 1
-            where += f". For example, {f'{kind.method} on ' * several}{kind.sample}"
+            where += f". For example, {f'{kind.method} on ' * several}{kind.sample}" if many else f". For {kind.method}"
+            where = where.removeprefix(". ")
         found.append((() not in groups, f"{where}: {kind.message}" if where else kind.message))
     # What concerns every method concerns the data, and comes first.
     return [text for _, text in sorted(found, key=lambda item: item[0])]
+
+
+def _reworded(results: Sequence[Estimate]) -> set[tuple[str, Status]]:
+    """The kinds of warning that come in several wordings with one status."""
+    wordings = {(code, result.status, message) for result in results for code, message in _messages(result)}
+    return {key for key, times in Counter(wording[:2] for wording in wordings).items() if times >= _ALIKE}
 
 
 def _messages(result: Estimate) -> Iterator[tuple[str, str]]:

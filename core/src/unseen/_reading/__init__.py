@@ -158,7 +158,7 @@ class Study:
         if self.chosen is None:
             self._describe(groups)
         if not (self.pool or self.incidence):
-            if self.occasions is None and any(map(_holds_presences, groups)):
+            if self.occasions is None and _holds_presences(groups):
                 notes.append("Every count is 0 or 1. If the samples are occasions or plots, use --incidence.")
             for group in groups:
                 group.table = None
@@ -216,6 +216,6 @@ class Study:
             group.samples = [_study.described(group.source, s, self.occasions, self.individuals) for s in group.samples]
 
 
-def _holds_presences(group: _study.Group) -> bool:
-    samples = group.samples
+def _holds_presences(groups: list[_study.Group]) -> bool:
+    samples = [sample for group in groups for sample in group.samples]
     return len(samples) > 1 and all(s.occasions is None and s.individuals == s.observed for s in samples)
