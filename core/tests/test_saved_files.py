@@ -303,3 +303,8 @@ def test_numbered_classes_that_pass_for_frequencies_are_noted(text):
 def test_a_lumped_tail_in_words():
     (sample,) = read("1,50 / 2,20 / 3 or more,7")
     assert (sample.abundant, sample.lumped_above) == (7, 2)
+
+
+def test_an_empty_cell_below_an_empty_heading_is_a_missing_value():
+    with pytest.raises(unseen.DataError, match="line 3, column 1: the value is missing"):
+        read('"" / 3 / ""', header=True)

@@ -26,7 +26,7 @@ def shape(grid: Grid, settings: Settings, notes: list[str]) -> Table:
         used = {row.line for row in body}
         if gaps := [line for line in range(body[0].line, body[-1].line) if line not in used]:
             notes.append(f"Lines with no value are skipped: {len(gaps)}, from line {gaps[0]}.")
-    if head is not None and (again := [row for row in body if row.cells == head.cells and is_text(row.filled[0])]):
+    if head and head.filled and is_text(head.filled[0]) and (again := [row for row in body if row.cells == head.cells]):
         raise DataError(
             f"{grid.source}, line {again[0].line}, column 1: the header is repeated. Give each table a file of its own."
         )
