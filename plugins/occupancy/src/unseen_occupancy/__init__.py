@@ -34,10 +34,6 @@ def __getattr__(name: str) -> Any:
     return getattr(import_module(_HOMES[name], __name__), name)
 
 
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
-
-
 @unseen.hookimpl
 def unseen_estimators() -> list[unseen.Estimator]:
     return [MaximumLikelihood(), PseudoLikelihood(), LeastSquares()]
