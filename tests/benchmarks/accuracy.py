@@ -87,7 +87,7 @@ def show(name, found):
 
 def main():
     options = parser(__doc__)
-    options.add_argument("--each", type=int, default=40, help="samples of each family")
+    options.add_argument("--each", type=int, default=150, help="samples of each family")
     arguments = options.parse_args()
     rng, met = np.random.default_rng(2027), []
     for title, families in (("familiar", FAMILIAR), ("unfamiliar", UNFAMILIAR)):
@@ -107,7 +107,7 @@ def main():
         ("2% to 10% of the classes seen", (0.02, 0.1), {}, "ace1"),
         ("incidence over 10 occasions", (0.1, 0.99), {"scheme": "binomial", "occasions": 10}, "ice1"),
     ):
-        samples, truth, _ = draw(every, arguments.each // 2, seen, rng, **sampling)
+        samples, truth, _ = draw(every, arguments.each // 4, seen, rng, **sampling)
         print(f"{len(samples)} samples of all families, {title}")
         for method in ("auto", other):
             show(method, scores(samples, truth, method, "chao2" if sampling else "chao1"))

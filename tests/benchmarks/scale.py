@@ -127,7 +127,7 @@ def main():
         if arguments.only in (None, "growth"):
             met.append(growth())
         if arguments.only in (None, "workers"):
-            met.append(two_workers(_bench.tables(arguments.tables, count=200), Path(folder)))
+            met.append(two_workers(_bench.tables(arguments.tables, count=600), Path(folder)))
     return not all(met)
 
 
