@@ -57,8 +57,8 @@ def _thin_sampling(sample: Sample) -> list[Caveat]:
     if sample.individuals and (coverage := 1 - singletons / sample.individuals) < LOW_COVERAGE:
         share = f"about {coverage:.0%}" if coverage >= 0.01 else "under 1%"
         message = (
-            f"Sample coverage is low: the classes seen make up {share} of the population. The estimate is a long "
-            "extrapolation, and may be further off than its interval suggests."
+            f"Sample coverage is low: the classes seen account for {share} of the population's individuals. "
+            "The estimate is a long extrapolation, and may be further off than its interval suggests."
         )
         found.append(Caveat("low-coverage", message))
     return found

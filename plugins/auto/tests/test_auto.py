@@ -116,3 +116,11 @@ def test_the_prior_is_flat_in_the_share_seen():
     masses = np.histogram(seen, [0, 0.1, 0.2, 0.4, 0.6, 0.8, 1.001], weights=weights)[0] / weights.sum()
     assert masses[2:] == pytest.approx(masses[3], rel=0.06)
     assert masses[0] < 0.03
+
+
+def test_when_nothing_fits_the_lower_limit_nears_the_one_that_assumes_nothing():
+    result = unseen.estimate(table({1: 900_000, 2: 6000, 3: 200, 4: 60, 5: 50, 6: 300, 7: 40, 9: 200}))
+    assert "poor-fit" in codes(result)
+    # The 2.5% point of the posterior is a tenth of the way up the quarter that was spread.
+    free = result.details["assumption_free_lower"]
+    assert np.log(result.lower / free) / np.log(result.estimate / free) == pytest.approx(0.1, abs=0.03)

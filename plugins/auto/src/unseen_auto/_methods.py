@@ -19,6 +19,7 @@ ASSUMPTION = (
 )
 # About three times the number of bins, which a sample from any candidate all but never reaches.
 _WORST_DEVIANCE = 50
+_DOUBT = 0.25
 _FEW_SEEN = 0.15
 
 _POOR_FIT = Caveat(
@@ -62,7 +63,14 @@ def average(sample: Sample, library: Library, level: float) -> Fit:
     # Where no candidate fits, some could promise fewer unseen than any population allows.
     floor = math.log(max(_assumption_free_lower(sample, 0.999) / sample.observed - 1, 1e-30))
     log_odds = np.maximum(library.log_odds[weights.candidates].astype(float), floor)
-    posterior = Unseen.mixed(log_odds, weights.probabilities, sample.observed, MISFIT[0])
+    probabilities = weights.probabilities
+    if weights.deviance > _WORST_DEVIANCE:
+        # Nor can the candidates then vouch for a lower limit, so some weight is spread down to that floor.
+        centre = float(probabilities @ log_odds)
+        spread = np.linspace(max(floor, centre - 5), centre, 100)
+        log_odds = np.append(log_odds, spread)
+        probabilities = np.append((1 - _DOUBT) * probabilities, np.full(len(spread), _DOUBT / len(spread)))
+    posterior = Unseen.mixed(log_odds, probabilities, sample.observed, MISFIT[0])
     warnings = []
     if sample.observed < _FEW_SEEN * (sample.observed + posterior.quantile(0.75)):
         warnings.append(_PRIOR_DRIVEN)
