@@ -274,5 +274,5 @@ def test_the_fisher_information_is_the_expected_curvature_of_7_14():
 
 
 def test_registration_imports_no_scipy():
-    code = "import sys, unseen_occupancy as o; assert 'scipy' not in sys.modules and 'Occupancy' in dir(o)"
+    code = "import sys, unseen_occupancy as o; assert 'scipy' not in sys.modules and 'Occupancy' in o.__all__"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -28,6 +28,7 @@ _HOMES = {
 }
 
 
+# There is no __dir__: pluggy 1.5 fetches every name listed there, which would import scipy.
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
