@@ -53,9 +53,10 @@ def library(occasions: int | None) -> Library:
     kernel = _bin_probabilities(np.arange(lowest, GRID[-1] + _ALL[1] + _DEPTH_STEP, _SUBSTEP), occasions)
     tables, priors, members = [], [], []
     for turn in range(_TURNS):
+        own = turns == turn
         depths = np.arange(*(_USUAL if turn else _ALL), _DEPTH_STEP) + turn * _SUBSTEP
         chances = kernel[:, ((depths[:, None] + GRID - lowest) / _SUBSTEP).round().astype(int)]
-        table = (chances.reshape(-1, len(GRID)) @ shapes[turns == turn].T).reshape(len(kernel), len(depths), -1)
+        table = (chances.reshape(-1, len(GRID)) @ shapes[own].T).reshape(len(kernel), len(depths), -1)
         seen = table[1:].sum(axis=0)
         prior = np.maximum(np.gradient(seen, axis=0), 0) * _density_of_seen(seen)
         if not turn:
@@ -63,8 +64,8 @@ def library(occasions: int | None) -> Library:
         # Unlikely candidates are left to the first turn, but for deep ones: large samples tell those apart finely.
         kept = np.flatnonzero(prior > np.where(seen > 0.5, _EXTREMES / 10, 10 * _EXTREMES * bool(turn)))
         tables.append(table.reshape(len(kernel), -1)[:, kept])
-        priors.append((prior * weight[turns == turn]).ravel()[kept])
-        members.append(np.tile(family[turns == turn], len(depths))[kept])
+        priors.append((prior * weight[own]).ravel()[kept])
+        members.append(np.tile(family[own], len(depths))[kept])
 
     table = np.hstack(tables)
     seen = table[1:].sum(axis=0)

@@ -49,8 +49,7 @@ def _fit_all(batch: Batch, cutoff: int | None, tail: Tail) -> list[Solution]:
 
 def _likelihood_ratio(larger: Solution) -> Floats:
     """Her equation 5.1. It is 0 where the extra component gains nothing."""
-    gain = larger.maxima.value - np.max([member.maxima.value for member in larger.chain[:-1]], axis=0)
-    return np.where(larger.distinct, 2 * larger.tables.size * gain, 0)
+    return np.where(larger.distinct, 2 * larger.tables.size * larger.gain, 0)
 
 
 def _draw(null: Solution, replicates: int, rng: np.random.Generator) -> Tables:

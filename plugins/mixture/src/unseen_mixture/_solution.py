@@ -32,11 +32,16 @@ class Solution:
         return [*(self.simpler.chain if self.simpler else []), self]
 
     @cached_property
+    def gain(self) -> Floats:
+        """How far the log-likelihood of a class exceeds that of the best special case."""
+        best = np.max([member.maxima.value for member in self.chain[:-1]], axis=0, initial=-np.inf)
+        gain: Floats = self.maxima.value - best
+        return gain
+
+    @cached_property
     def distinct(self) -> Mask:
         """Whether the family fits better than its special cases do."""
-        value = self.maxima.value
-        best = np.max([s.maxima.value for s in self.chain[:-1]], axis=0, initial=-np.inf) if self.simpler else -np.inf
-        distinct: Mask = value - best > 1e-6 / self.tables.size + 1e-11 * np.abs(value)
+        distinct: Mask = self.gain > 1e-6 / self.tables.size + 1e-11 * np.abs(self.maxima.value)
         return distinct
 
     @cached_property
