@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import unseen
-from unseen import _specs
+from unseen._loading import _specs
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "options.md"

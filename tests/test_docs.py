@@ -17,7 +17,8 @@ import pytest
 
 import unseen
 import unseen.testing
-from unseen import _conformance, _hooks
+from unseen import _conformance
+from unseen._contract import _hooks
 
 ROOT = Path(__file__).resolve().parents[1]
 OPTION_TABLES = runpy.run_path(str(ROOT / "tests" / "option_tables.py"))

@@ -169,7 +169,8 @@ def test_a_stored_result_and_sample_compute_the_result_again(results):
 def test_lists_and_errors_pickle_with_what_they_carry(results, tmp_path):
     (tmp_path / "study.csv").write_text(STUDY)
     samples = unseen.read(tmp_path / "study.csv")
-    assert vars(pickle.loads(pickle.dumps(samples))) == {"notes": samples.notes}
+    copied = pickle.loads(pickle.dumps(samples))
+    assert (copied, copied.notes, copied.classes) == (samples, samples.notes, samples.classes)
     assert pickle.loads(pickle.dumps(unseen.Estimates(results))).to_rows() == unseen.Estimates(results).to_rows()
     for wrong in (lambda: unseen.estimate(samples[0], "chao"), lambda: unseen.read(tmp_path / "absent.csv")):
         with pytest.raises(unseen.UnseenError) as caught:
@@ -202,7 +203,7 @@ def test_samples_survive_pickle_and_json(sample):
     [
         ([1, 2], "is a mapping such as"),
         ({"1": 118}, "is a mapping such as"),
-        ({"frequencies": {}, "format_version": 2}, "format_version 2"),
+        ({"frequencies": {}, "format_version": 3}, "format_version 3"),
         ({"frequencies": {}, "ocasions": 3}, "Did you mean occasions"),
         ({"frequencies": {"one": 3}}, "not a number"),
         ({"frequencies": {"1": -3}}, "negative"),

@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import graphlib
 import tomllib
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import unseen
 import unseen.cli
+import unseen.toolkit
 
 ROOT = Path(__file__).parents[1]
 CORE, PLUGINS = ROOT / "core", sorted(path.parent for path in ROOT.glob("plugins/*/pyproject.toml"))
@@ -66,8 +68,8 @@ def test_a_plugin_imports_only_the_cores_public_names(plugin):
                 used |= {alias.name for alias in node.names}
             elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "unseen":
                 used.add(f"unseen.{node.attr}")
-    public = {f"{module.__name__}.{name}" for module in (unseen, unseen.cli) for name in module.__all__}
-    assert {name for name in used if name.startswith("unseen")} <= {"unseen", "unseen.cli", *public}
+    public = {f"{module.__name__}.{name}" for module in (unseen, unseen.cli, unseen.toolkit) for name in module.__all__}
+    assert {name for name in used if name.startswith("unseen")} <= {"unseen", "unseen.cli", "unseen.toolkit", *public}
 
 
 @pytest.mark.parametrize("plugin", PLUGINS, ids=lambda path: path.name)
@@ -78,3 +80,38 @@ def test_tox_tests_each_plugin_with_only_what_it_names(plugin):
     beside = tox.get(f"testenv:{plugin.name}", "set_env", fallback="").removeprefix("BESIDE =").split()
     assert plugin.name in tox["tox"]["env_list"].replace(",", " ").split()
     assert beside == [name.replace("unseen-", "./plugins/") for name in named if name.startswith("unseen-")]
+
+
+def test_the_rules_on_imports_cover_every_plugin():
+    rules = config(ROOT)["tool"]["importlinter"]
+    plugins = [f"unseen_{plugin.name}" for plugin in PLUGINS]
+    assert rules["root_packages"] == ["unseen", *plugins]
+    assert rules["contracts"][-1]["modules"] == plugins
+
+
+def imports_that_run(node):
+    if isinstance(node, ast.ImportFrom) and node.level:
+        yield node
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from imports_that_run(child)
+
+
+@pytest.mark.parametrize("part", PARTS, ids=lambda path: path.name)
+def test_no_circle_of_imports_runs(part):
+    """Those inside functions count too."""
+
+    def module(path):
+        return next((file for file in (path.with_suffix(".py"), path / "__init__.py") if file.exists()), None)
+
+    graph = {path: set() for path in part.glob("src/**/*.py")}
+    for path, needs in graph.items():
+        for node in imports_that_run(ast.parse(path.read_text("utf-8"))):
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            needs |= {module(base / alias.name) or module(base) for alias in node.names}
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
+
+
+def test_help_points_to_every_plugin_that_has_public_names():
+    public = [f"unseen_{plugin.name}" for plugin in PLUGINS if __import__(f"unseen_{plugin.name}").__all__]
+    assert [name for name in public if name not in unseen.__doc__] == []

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from unseen._cli import main
-from unseen._schemas import SCHEMAS
+from unseen._conformance._schemas import SCHEMAS
 
 ROOT = Path(__file__).parents[1]
 

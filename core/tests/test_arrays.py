@@ -7,7 +7,7 @@ import pytest
 
 import unseen
 from unseen import Batch, BatchFit, Fit, Interval, Sample
-from unseen._arrays import estimate_batch
+from unseen._calls._on_arrays import estimate_batch
 
 SAMPLES = [
     Sample.from_frequencies({1: 30, 2: 11, 3: 6, 9: 1}),
@@ -100,7 +100,7 @@ def test_one_sided_and_lost_intervals():
 
 
 def test_a_wrong_call_is_refused():
-    with pytest.raises(unseen.UsageError, match="Expected a Batch"):
-        estimate_batch(SAMPLES, "ratio", registry=registry_of(Ratio))
+    with pytest.raises(unseen.UsageError, match="Expected a Sample"):
+        estimate_batch([1, 2], "ratio", registry=registry_of(Ratio))
     with pytest.raises(unseen.UsageError, match="Did you mean ratio"):
         estimate_batch(Batch.from_samples([]), "ration", registry=registry_of(Ratio))

@@ -19,9 +19,10 @@ import hazards
 import toys
 import unseen
 import unseen.cli
-from unseen import Sample, _progress
+from unseen import Sample
 from unseen._cli import _terminal, main
 from unseen._cli._warnings import summarise
+from unseen._contract import _progress
 
 REGISTRY = toys.registry(hazards.Hazard())
 MANY = [Sample.from_frequencies({1: i, 2: 3}, name=f"s{i}") for i in range(1, 301)]

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import toys
 import unseen
 from unseen._cli import main
-from unseen._registry import shared_registry
+from unseen._loading._registry import shared_registry
 
 PLUGIN = """
 import click, toys, unseen

@@ -174,7 +174,7 @@ def test_a_tidy_frame_comes_out():
     assert frame["pearson_p_value"][0] == results[0].gof["pearson"].p_value
     assert frame["se"].dtype == float
     assert results.to_rows()[2]["estimate"] is None
-    assert unseen.Estimates().to_frame().columns.tolist() == frame.columns.tolist()[:-3]
+    assert unseen.Estimates().to_frame().columns.tolist() == [key for key in frame if "pearson" not in key]
 
 
 def test_without_pandas_there_are_rows(monkeypatch):

@@ -5,29 +5,42 @@
 >>> sample.observed, dict(sample.frequencies)
 (4, {1: 2, 2: 1, 5: 1})
 
-The names below, and those of `unseen.testing` and `unseen.cli`, are the whole public interface.
+Start with `read`, `estimate` and `estimate_many`. The plugins answer further questions:
+
+    unseen_curves       curve, curves, plot         Would more sampling find more?
+    unseen_compare      compare, plot               Do my groups differ?
+    unseen_report       report, plot                A page that explains the estimates
+    unseen_simulate     simulate, Population        How well does a method do?
+    unseen_occupancy    Occupancy                   The distribution of the number of classes seen
+    unseen_ratio        smooth                      A smoothed frequency table
+    unseen_moments      undercounts                 What each lower bound leaves uncounted
+
+Public, and kept working in later releases, are the names in the `__all__` of this module, of each plugin, and of
+`unseen.testing`, `unseen.toolkit` and `unseen.cli`, which serve those who write plugins.
 """
 
-from ._arrays import BatchEstimate, estimate_batch
-from ._batch import Batch
-from ._context import Context, Fitted
-from ._errors import DataError, PluginError, UnseenError, UsageError
-from ._estimate import estimate, estimate_many
-from ._estimates import Estimates, Interrupted
-from ._examples import example
-from ._fit import BatchFit, Caveat, Fit, FittedCurve, Mixing, Posterior, ProbabilityModel, Status
-from ._hooks import hookimpl
-from ._inspect import expected_counts, fit
-from ._progress import progress
-from ._protocols import Estimator, GoodnessOfFit, Options, SEMethod
-from ._reader import CountTable, Reader
-from ._reading import read
-from ._reading._source import Source
-from ._registry import Registry, estimators
-from ._results import Estimate, Goodness, Interval
-from ._sample import Sample
-from ._section import ReportData, ReportPlot, ReportSection, ReportTable
-from ._workers import Workers
+from ._calls._bare_fit import expected_counts, fit
+from ._calls._estimate import estimate, estimate_many
+from ._calls._on_arrays import BatchEstimate, estimate_batch
+from ._contract._catalogues import Catalogues
+from ._contract._context import Context, Fitted
+from ._contract._estimates import Estimates, Interrupted
+from ._contract._file_format import CountTable, Reader, Source
+from ._contract._fit import BatchFit, Fit, FittedCurve, Mixing, Posterior, ProbabilityModel, Status
+from ._contract._hooks import hookimpl
+from ._contract._progress import progress
+from ._contract._protocols import Estimator, GoodnessOfFit, Options, SEMethod
+from ._contract._results import Estimate, Goodness, Interval
+from ._contract._section import ReportData, ReportPlot, ReportSection, ReportTable
+from ._data._batch import Batch
+from ._data._caveat import Caveat
+from ._data._errors import DataError, PluginError, UnseenError, UsageError
+from ._data._examples import example
+from ._data._sample import Sample
+from ._data._study import Study
+from ._engine._workers import Workers
+from ._loading._registry import Registry, estimators
+from ._reading._read import read
 
 __version__ = "0.1.0"
 
@@ -35,6 +48,7 @@ __all__ = [
     "Batch",
     "BatchEstimate",
     "BatchFit",
+    "Catalogues",
     "Caveat",
     "Context",
     "CountTable",
@@ -64,6 +78,7 @@ __all__ = [
     "Sample",
     "Source",
     "Status",
+    "Study",
     "UnseenError",
     "UsageError",
     "Workers",

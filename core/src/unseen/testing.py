@@ -14,14 +14,14 @@ from typing import Any
 
 from ._conformance import File, checks
 from ._conformance._check import Check, Outcome
-from ._registry import Registry
+from ._contract._catalogues import Catalogues
 
 __all__ = ["Outcome", "check", "parametrize_with_checks"]
 
 
 def check(
     *methods: str,
-    registry: Registry | None = None,
+    registry: Catalogues | None = None,
     references: File | Iterable[File] = (),
     known_failures: File | None = None,
     program: str | Sequence[str] | None = None,
@@ -49,7 +49,7 @@ def check(
 
 def parametrize_with_checks(
     *methods: str,
-    registry: Registry | None = None,
+    registry: Catalogues | None = None,
     references: File | Iterable[File] = (),
     known_failures: File | None = None,
     program: str | Sequence[str] | None = None,

@@ -86,8 +86,8 @@ def test_even_an_allowed_formula_is_not_evaluated(monkeypatch):
 @pytest.mark.parametrize(
     ("formula", "words"),
     [
-        ("age + group + site", r"columns group\[B\], site\[y\] are confounded"),
-        ("group + age + months", "columns age, months are confounded"),
+        ("age + group + site", r"columns group\[B\] and site\[y\] are confounded"),
+        ("group + age + months", "columns age and months are confounded"),
         ("group * plot", r"group\[B\]:plot\[q\]|group\[B\]:plot\[r\]"),
         ("group + year", "year is the same for every sample"),
         ("C(age)", "8 columns .* need at least 9 samples"),
@@ -153,7 +153,7 @@ def test_metadata_as_other_programs_write_it(content, tmp_path):
         (b"id,group,group\nc,A,B\n", "two columns named 'group'"),
         (b"id,group\nc,A\nd,B,3\n", "line 3"),
         (b'id,group\nc,"A\n', "line 2"),
-        (b"PK\3\4\0\0", "not text"),
+        (b"PK\3\4\0\0", "a zip archive"),
     ],
 )
 def test_bad_metadata(content, words, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 import unseen
 from unseen import Batch, BatchFit, Fit, Sample
-from unseen._arrays import estimate_batch
+from unseen._calls._on_arrays import estimate_batch
 
 SAMPLES = [Sample.from_frequencies({1: 46, 2: f2, 3: 16, 40: 5}) for f2 in (1, 29, 30, 31, 10**9)]
 FORMULAS = {

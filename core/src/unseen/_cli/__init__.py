@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._errors import UnseenError, describe, unknown
-from .._registry import hooks_of
+from .._data._errors import UnseenError, describe
+from .._data._words import unknown
+from .._loading._registry import hooks_of
 from ._terminal import INTERRUPTED, installed_registry, tell
 
 _BUILT_IN = ("estimate", "list", "check", "new-plugin", "schema")

@@ -10,7 +10,7 @@ import click
 from .._conformance import checks
 from .._conformance._check import Outcome
 from .._conformance._reports import Report
-from .._progress import progress
+from .._contract._progress import progress
 from . import _terminal
 from ._output import check_destination, output_option, write
 from ._terminal import paragraph, table, tell

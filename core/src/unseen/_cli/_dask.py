@@ -7,7 +7,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
-from .._errors import UnseenError, UsageError, describe
+from .._data._errors import UnseenError, UsageError, describe
 from ._terminal import tell
 
 T = TypeVar("T")

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .._estimate import estimate_many
-from .._estimates import Interrupted
-from .._examples import catalogue
-from .._fit import Status
-from .._guard import PLUGIN_ERROR
-from .._plan import Request, SESpec
+from .._calls._estimate import estimate_many
+from .._contract._estimates import Interrupted
+from .._contract._fit import Status
+from .._data._examples import catalogue
+from .._engine._guard import PLUGIN_ERROR
+from .._engine._plan import Request, SESpec
 from . import _terminal
 from ._formats import as_csv, as_json
 from ._input import Inputs, input_options
@@ -24,8 +24,8 @@ from ._workers import worker_options
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .._results import Estimate
-    from .._sample import Sample
+    from .._contract._results import Estimate
+    from .._data._sample import Sample
 
 
 @click.command("estimate", short_help="Estimate how many classes the population holds.")

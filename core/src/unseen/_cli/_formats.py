@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._estimates import COLUMNS, Estimates
-from .._results import Estimate
+from .._contract._estimates import COLUMNS, DEPTHS, Estimates
+from .._contract._results import Estimate
 
 
 def as_json(results: Sequence[Estimate]) -> str:
@@ -16,7 +16,7 @@ def as_json(results: Sequence[Estimate]) -> str:
 
 def as_csv(results: Sequence[Estimate], delimiter: str) -> str:
     rows = Estimates(results).to_rows()
-    return csv_text([rows[0] if rows else COLUMNS, *(row.values() for row in rows)], delimiter)
+    return csv_text([rows[0] if rows else (*COLUMNS, *DEPTHS), *(row.values() for row in rows)], delimiter)
 
 
 def csv_text(rows: Iterable[Iterable[Any]], delimiter: str) -> str:

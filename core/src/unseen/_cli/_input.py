@@ -4,16 +4,18 @@ import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, get_args
 
 import click
 
-from .._errors import DataError, UsageError, listed
-from .._examples import catalogue, example
-from .._reading import Study
+from .._data._errors import DataError, UsageError
+from .._data._examples import catalogue, example
+from .._data._study import Study
+from .._data._words import listed
+from .._reading._gathering import Gathering
+from .._reading._metadata import Metadata
 from .._reading._settings import MAX_SIZE, Axis, Layout, Settings
-from .._sample import Sample
 from ._terminal import installed_registry, tell
 
 _NO_INPUT = "There is nothing to read. Name a file, or - for standard input, or try --example butterfly."
@@ -35,8 +37,14 @@ def _columns(context: click.Context, option: click.Parameter, given: str | None)
 # The flags, and click's settings for each. They mirror the keywords of `read`.
 _READING: dict[str, dict[str, Any]] = {
     "--sample": {"multiple": True, "metavar": "NAME", "help": "Keep this sample. Repeat it, or use * as a wildcard."},
-    "--pool": {"is_flag": True, "help": "Add the samples up into one."},
-    "--incidence": {"is_flag": True, "help": "Make one sample of incidence data, with each sample as an occasion."},
+    "--metadata": {"metavar": "FILE", "help": "A table with a row of facts for each sample."},
+    "--id-column": {"metavar": "NAME", "help": "The metadata's column of sample names, if it is not found."},
+    "--by": {"metavar": "COLUMN", "help": "Group the samples by this column of the metadata, or of the file."},
+    "--pool": {"is_flag": True, "help": "Add the samples up into one, or with --by one for each group."},
+    "--incidence": {
+        "is_flag": True,
+        "help": "Make each sample an occasion: of one survey, or with --by of a group.",
+    },
     "--occasions": {"type": int, "metavar": "N", "help": "For incidence data: what each count is out of."},
     "--individuals": {"type": int, "metavar": "N", "help": "The total of all counts, if a lumped tail hides it."},
     "--reader": {"metavar": "NAME", "help": "The file's format, from `unseen list`, with any options: kraken:rank=G."},
@@ -62,8 +70,26 @@ _READING: dict[str, dict[str, Any]] = {
     "--encoding": {"metavar": "NAME", "help": "The text's encoding, such as cp1250."},
     "--max-size": {"metavar": "SIZE", "help": f"The most that a compressed file may unpack to.  [default: {MAX_SIZE}]"},
 }
+# Release 0.1.0 lacked these, so a plugin may have flags of the same names.
+_LATER = ("--metadata", "--id-column", "--by")
+_OF_ANY_SAMPLE = ("metadata", "id_column", "by")
 # Prefixed, so that they cannot clash with a parameter of the plugin's command.
 _PARAMETERS = {flag: "input_" + flag.partition("/")[0][2:].replace("-", "_") for flag in _READING}
+
+
+class _Later(click.Option):
+    """A flag that gives way to a command's own of the same name."""
+
+    gives_way = True
+
+
+class _Parameters(list[click.Parameter]):
+    """Click appends a function's parameters here as its decorators run, before ours or after."""
+
+    def append(self, parameter: click.Parameter) -> None:
+        rivals = [other for other in self if set(other.opts) & set(parameter.opts)]
+        if not (rivals and isinstance(parameter, _Later)):
+            self[:] = [*(other for other in self if not (other in rivals and isinstance(other, _Later))), parameter]
 
 
 @dataclass
@@ -75,40 +101,58 @@ class Inputs:
     _reading: dict[str, Any]
     _all_read: bool = True
 
-    def read(self) -> list[Sample]:
+    @property
+    def metadata(self) -> list[dict[str, str]] | None:
+        """The rows of `--metadata`, as text."""
+        return None if self._metadata is None else self._metadata.rows
+
+    @cached_property
+    def _metadata(self) -> Metadata | None:
+        if (path := self._reading.get("metadata")) is None:
+            return None
+        return Metadata.of(path, self._reading.get("id_column"), installed_registry())
+
+    def read(self) -> Study:
         """The samples, at least one. A file that cannot be read is reported, and makes the exit status 2."""
         files = self.files
         if not files and not self.examples:
             if sys.stdin is None or sys.stdin.isatty():
                 raise UsageError(_NO_INPUT)
             files = ("-",)
-        if not files and self._reading:
-            flags = [f"--{key.replace('_', '-')}" for key in self._reading]
+        if not files and (
+            flags := [f"--{key.replace('_', '-')}" for key in self._reading if key not in _OF_ANY_SAMPLE]
+        ):
             raise UsageError(f"{listed(flags)} can describe files, not examples.")
-        samples = [*map(example, self.examples), *self._read_files(files)]
-        if not samples:
+        study = self._gathered(files)
+        if not study:
             raise click.exceptions.Exit(2)
-        return samples
+        return study
 
-    def _read_files(self, files: tuple[str, ...]) -> list[Sample]:
-        given = dict(self._reading)
+    def _gathered(self, files: tuple[str, ...]) -> Study:
+        given = {key: value for key, value in self._reading.items() if key not in ("metadata", "id_column")}
         settings = Settings(**{field.name: given.pop(field.name) for field in fields(Settings) if field.name in given})
-        study = Study(settings, installed_registry(), chosen=given.pop("sample", None), **given)
+        chosen = given.pop("sample", None)
+        gathering = Gathering(settings, installed_registry(), chosen=chosen, metadata=self._metadata, **given)
+        examples, told = list(map(example, self.examples)), []
+        if examples and not files:
+            gathering.add(examples)
         for file in files:
             try:
-                source, notes = study.add(file)
+                source, notes = gathering.add(file)
             except DataError as error:
                 meant = file in catalogue() and not os.path.exists(file)
                 tell(f"Error: {error}" + f" For the data set of that name, use --example {file}." * meant)
                 self._all_read = False
             else:
-                tell(f"{source}: {' '.join(notes)}")
-        if not self._all_read and (study.pool or study.incidence):
-            return []  # The rest would pass for the whole.
-        samples = study.samples()
-        if samples.notes:
-            tell(" ".join(samples.notes))
-        return samples
+                told.append(f"{source}: {' '.join(notes)}")
+                tell(told[-1])
+        # With a file missing, a pool of the rest would pass for the whole.
+        study = gathering.study() if self._all_read or not (gathering.pool or gathering.incidence) else Study()
+        if study.notes:
+            tell(" ".join(study.notes))
+        study.notes[:0] = told
+        study[:0] = examples if files else ()  # The flags describe the files, and leave these as they are.
+        return study
 
 
 def input_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -117,7 +161,7 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def wrapper(files: tuple[str, ...], examples: tuple[str, ...], **rest: Any) -> None:
         installed_registry()  # Reports any broken plugin.
-        given = {name.removeprefix("input_"): rest.pop(name) for name in _PARAMETERS.values()}
+        given = {name.removeprefix("input_"): rest.pop(name, None) for name in _PARAMETERS.values()}
         inputs = Inputs(files, examples, {key: value for key, value in given.items() if value not in (None, ())})
         try:
             command(inputs=inputs, **rest)
@@ -127,9 +171,15 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         if not inputs._all_read:
             raise click.exceptions.Exit(2)
 
+    vars(wrapper)["__click_params__"] = _Parameters(getattr(command, "__click_params__", ()))
     decorated: Callable[..., None] = wrapper
     for option in (
-        *(click.option(flag, _PARAMETERS[flag], default=None, **_READING[flag]) for flag in reversed(_READING)),
+        *(
+            click.option(
+                flag, _PARAMETERS[flag], cls=_Later if flag in _LATER else None, default=None, **_READING[flag]
+            )
+            for flag in reversed(_READING)
+        ),
         click.option(
             "--example", "examples", multiple=True, metavar="NAME", help="A data set of `unseen list examples`."
         ),

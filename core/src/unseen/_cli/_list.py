@@ -5,12 +5,14 @@ from typing import Any
 
 import click
 
-from .. import _specs
-from .._errors import UsageError, listed, unknown
-from .._examples import catalogue, example
-from .._protocols import Estimator, GoodnessOfFit, Method, SEMethod, capabilities
-from .._reader import Reader
-from .._registry import Registry
+from .._contract._file_format import Reader
+from .._contract._plain import spec_text
+from .._contract._protocols import Estimator, GoodnessOfFit, Method, SEMethod, capabilities
+from .._data._errors import UsageError
+from .._data._examples import catalogue, example
+from .._data._words import listed, unknown
+from .._loading import _specs
+from .._loading._registry import Registry
 from . import _terminal
 from ._output import write
 from ._terminal import paragraph, table
@@ -119,7 +121,7 @@ def _page(entry: dict[str, Any], width: int | None) -> list[str]:
         lines += ["", f"Options, with their defaults ({how})"]
     for key, option in entry["options"].items():
         shown = f"--{key.replace('_', '-')}" if flags else key
-        lines += ["  " + _specs.join("", {shown: option["default"]}).lstrip(":")]
+        lines += ["  " + spec_text("", {shown: option["default"]}).lstrip(":")]
         lines += paragraph(f"{option['description']} Takes {option['values']}.".strip(), width, " " * 6)
     return lines
 

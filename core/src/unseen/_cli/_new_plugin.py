@@ -10,8 +10,9 @@ from string import Template
 import click
 
 from .. import __version__
-from .._errors import UsageError
-from .._registry import PROTOCOL, RESERVED_NAMES, Registry
+from .._data._errors import UsageError
+from .._data._words import printable
+from .._loading._registry import PROTOCOL, RESERVED_NAMES, Registry
 from . import _terminal
 
 _TEMPLATES = Path(__file__).with_name("plugin_template")
@@ -52,7 +53,7 @@ def command(name: str, folder: Path) -> None:
         f"  pip install -e {shlex.quote(target)}",
         f"  unseen check {name}",
     ]
-    click.echo("\n".join(map(_terminal.printable, lines)))
+    click.echo("\n".join(map(printable, lines)))
 
 
 def _words(name: str, registry: Registry) -> dict[str, str]:

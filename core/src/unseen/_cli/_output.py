@@ -11,16 +11,24 @@ from typing import Any
 
 import click
 
-from .._errors import UsageError
-from .._guard import plain
+from .._contract._plain import plain
+from .._data._errors import UsageError
 from . import _terminal
 from ._formats import csv_text
 
 _STYLES = {"json": "json", "csv": "csv", "tsv": "csv"}
 _NOT_WRITTEN = ("xlsx", "xls", "ods", "parquet", "gz")
 
+
+class _Destination(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if isinstance(value, str) and value.endswith(("/", os.sep)):  # A Path would forget that.
+            self.fail(f"{value!r} is a folder. Name a file.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
 output_option = click.option(
-    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Write to this file."
+    "-o", "--output", type=_Destination(dir_okay=False, path_type=Path), metavar="FILE", help="Write to this file."
 )
 
 
@@ -97,7 +105,8 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _checked(path: Path | None, style: str | None) -> Output:
-    check_destination(path, click.get_current_context().params.get("files", ()))
+    given = click.get_current_context().params
+    check_destination(path, (*given.get("files", ()), *filter(None, [given.get("input_metadata")])))
     ending = path.suffix.lower().lstrip(".") if path else ""
     if ending in _NOT_WRITTEN:
         raise UsageError(f"{path} cannot be written in that format. Name a .csv file, which spreadsheets open too.")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from .._schemas import SCHEMAS, schema
+from .._conformance._schemas import SCHEMAS, schema
 from ._output import check_destination, output_option, write
 
 _NAMES = "\n".join(f"{name:16}{title}" for name, (_, title) in SCHEMAS.items())

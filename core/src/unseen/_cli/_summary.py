@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from .. import _specs
-from .._diagnostics import UNINFORMATIVE
-from .._fit import Status
-from .._registry import Registry
-from .._results import Estimate
-from .._sample import Sample
+from .._contract._fit import Status
+from .._contract._plain import spec_text
+from .._contract._results import Estimate
+from .._data._diagnostics import UNINFORMATIVE
+from .._data._sample import Sample
+from .._loading._registry import Registry
 from ._terminal import paragraph, table
 from ._warnings import summarise
 
@@ -84,6 +84,8 @@ def _columns(results: Sequence[Estimate], labels: list[str], *, name_samples: bo
     if any(result.lower is not None for result in results):
         heading += f" ({results[0].level * 100:g}% interval)"
     columns = {"sample": each(lambda r: r.sample or "")} if name_samples else {}
+    if any(result.group not in (None, result.sample) for result in results):
+        columns["group"] = each(lambda r: r.group or "")
     columns |= {
         "method": [label + mark for label, mark in zip(labels, marks, strict=True)],
         "observed": each(lambda r: _whole(r.observed)),
@@ -103,7 +105,7 @@ def _labels(results: Sequence[Estimate], registry: Registry) -> list[str]:
     names = {result.method for result in results}
     defaults = {name: registry.estimators[name].Options().model_dump(mode="json") for name in names}
     return [
-        _specs.join(
+        spec_text(
             r.method, {key: _short(value) for key, value in r.options.items() if value != defaults[r.method][key]}
         )
         for r in results
@@ -112,7 +114,7 @@ def _labels(results: Sequence[Estimate], registry: Registry) -> list[str]:
 
 def _short(value: object) -> object:
     """An option may hold data, such as the order of every individual."""
-    text = _specs.join("", {"": value}).removeprefix(":=")
+    text = spec_text("", {"": value}).removeprefix(":=")
     return value if len(text) <= _LONGEST_OPTION else text[: _LONGEST_OPTION - 1] + "…"
 
 

@@ -9,7 +9,8 @@ from functools import partial
 import click
 from rich.cells import cell_len
 
-from .._registry import Registry, shared_registry
+from .._data._words import printable
+from .._loading._registry import Registry, shared_registry
 
 INTERRUPTED = 130  # What a shell reports for a program that Ctrl-C ended.
 _GAP = "  "
@@ -30,13 +31,6 @@ def installed_registry() -> Registry:
         for problem in registry.problems:
             tell(f"Warning: {problem}")
     return registry
-
-
-def printable(text: str) -> str:
-    """Text with its control characters spelled out, so that a name in a file cannot drive the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() or (c.isspace() and c > "\x85") else repr(c)[1:-1] for c in text)
 
 
 def width() -> int | None:

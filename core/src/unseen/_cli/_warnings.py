@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from .._errors import listed
-from .._fit import Status
-from .._guard import PLUGIN_ERROR
-from .._results import Estimate
+from .._contract._fit import Status
+from .._contract._results import Estimate
+from .._data._words import listed
+from .._engine._guard import PLUGIN_ERROR
 
 _MOST_NAMES = 5
 _MOST_GROUPS = 3

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._errors import UsageError
-from .._workers import Workers
+from .._data._errors import UsageError
+from .._engine._workers import Workers
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

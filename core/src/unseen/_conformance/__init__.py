@@ -6,10 +6,12 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from .. import _specs
-from .._errors import DataError, UsageError, listed, unknown
-from .._protocols import Estimator, Method, SEMethod
-from .._registry import Registry, resolve_registry
+from .._contract._catalogues import Catalogues
+from .._contract._protocols import Estimator, Method, SEMethod
+from .._data._errors import DataError, UsageError
+from .._data._words import listed, unknown
+from .._loading import _specs
+from .._loading._registry import resolve_registry
 from . import _estimator_rules, _interval_rules, _program, _references, _shared_rules, _test_rules
 from ._check import Check
 from ._lists import KnownFailures, matches
@@ -22,7 +24,7 @@ _Test = tuple[str, Callable[[], None]]
 
 def checks(
     *methods: str,
-    registry: Registry | None = None,
+    registry: Catalogues | None = None,
     references: File | Iterable[File] = (),
     known_failures: File | None = None,
     program: str | Sequence[str] | None = None,
@@ -57,7 +59,7 @@ def checks(
     return _selected(found, [only] if isinstance(only, str) else list(only))
 
 
-def _shipped(registry: Registry) -> tuple[list[Case], dict[str, str]]:
+def _shipped(registry: Catalogues) -> tuple[list[Case], dict[str, str]]:
     """The plugins' cases, and by package what is wrong with any file that cannot be read."""
     cases, unreadable = [], {}
     for path, package in registry._references.items():
@@ -69,7 +71,7 @@ def _shipped(registry: Registry) -> tuple[list[Case], dict[str, str]]:
 
 
 def _installed_methods(
-    methods: Sequence[str], extra: dict[Path, list[Case]], registry: Registry, warn: Callable[[str], object]
+    methods: Sequence[str], extra: dict[Path, list[Case]], registry: Catalogues, warn: Callable[[str], object]
 ) -> list[str]:
     """Those named, or else those of the user's files. A misspelt name there must not pass for want of a check."""
     for name in methods:
@@ -97,7 +99,7 @@ def _installed_methods(
 
 
 def _program_methods(
-    methods: Sequence[str], extra: dict[Path, list[Case]], available: list[str], registry: Registry
+    methods: Sequence[str], extra: dict[Path, list[Case]], available: list[str], registry: Catalogues
 ) -> dict[str, str]:
     """Each method, with any options for the rules. It need not be installed, if a reference file speaks of it."""
     specs = methods or [case.entry.method for cases in extra.values() for case in cases]
@@ -111,7 +113,7 @@ def _program_methods(
     return {_specs.split(spec)[0]: spec for spec in specs}
 
 
-def _of_method(name: str, cases: list[Case], unreadable: dict[str, str], registry: Registry) -> Iterator[_Test]:
+def _of_method(name: str, cases: list[Case], unreadable: dict[str, str], registry: Catalogues) -> Iterator[_Test]:
     own = [case for case in cases if name in case.exercises(registry)]
     yield from ((f"reference: {case}", partial(case.compare, registry)) for case in own)
     if problem := unreadable.get(registry._packages[name]):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .._errors import describe
+from .._data._errors import describe
 from ._subject import BrokenRuleError, NotCheckedError
 
 TIME_LIMIT = 120.0

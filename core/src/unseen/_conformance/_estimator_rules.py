@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import _guard
-from .._batch import Batch, Floats
-from .._context import Fitted
-from .._errors import describe
-from .._fit import BatchFit
-from .._plan import Plan, Request
-from .._sample import Sample
+from .._contract._context import Fitted
+from .._contract._fit import BatchFit
+from .._data._batch import Batch, Floats
+from .._data._errors import describe
+from .._data._sample import Sample
+from .._engine import _guard
+from .._engine._plan import Plan, Request
 from . import _shared_rules
 from ._samples import DEGENERATE, ORDINARY
 from ._shared_rules import BATCH_TOLERANCE

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _guard
-from .._batch import Batch
-from .._context import Fitted
-from .._errors import describe
-from .._fit import BatchFit
-from .._plan import Plan
-from .._protocols import Options, SEMethod
-from .._results import Interval
+from .._contract._context import Fitted
+from .._contract._fit import BatchFit
+from .._contract._protocols import Options, SEMethod
+from .._contract._results import Interval
+from .._data._batch import Batch
+from .._data._errors import describe
+from .._engine import _guard
+from .._engine._plan import Plan
 from . import _shared_rules
 from ._samples import DEGENERATE, ORDINARY
 from ._subject import BrokenRuleError, Subject, difference, overrides

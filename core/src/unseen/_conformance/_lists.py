@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from .._errors import DataError
+from .._data._errors import DataError
 
 
 def matches(pattern: str, text: str) -> bool:

@@ -5,15 +5,15 @@ from collections.abc import Hashable
 from dataclasses import fields
 from typing import Any
 
-from .._batch import Batch
-from .._context import Context
-from .._fit import BatchFit, Fit
-from .._protocols import Estimator
-from .._registry import Registry
-from .._sample import Sample
+from .._contract._catalogues import Catalogues
+from .._contract._context import Context
+from .._contract._fit import BatchFit, Fit
+from .._contract._protocols import Estimator
+from .._data._batch import Batch
+from .._data._sample import Sample
 
 
-def remembering(registry: Registry) -> Registry:
+def remembering(registry: Catalogues) -> Catalogues:
     """A registry of the same methods, whose estimators answer a repeated call from memory."""
     twin = copy.copy(registry)
     twin.estimators = copy.copy(registry.estimators)
@@ -28,7 +28,15 @@ def _remembering(estimator: Estimator) -> Estimator:
     def fit(sample: Sample, options: Any, context: Context) -> Fit:
         if "rng" in vars(context):  # Another method has drawn from it, so the seed does not say what comes next.
             return estimator.fit(sample, options, context)
-        key = copy.copy(sample), options.model_dump_json(), context.level, context._seed, context._stream
+        # Equal samples may differ in their histories.
+        key = (
+            repr(sample.to_dict()),
+            sample.individuals,
+            options.model_dump_json(),
+            context.level,
+            context._seed,
+            context._stream,
+        )
         if key not in fits:
             fits[key] = estimator.fit(sample, options, context), copy.deepcopy(vars(context).get("rng"))
         found, rng = fits[key]

@@ -10,12 +10,13 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from .. import _specs
-from .._errors import UsageError, first_problem, listed
-from .._fit import ANSWERED, Status
-from .._protocols import Method
-from .._registry import Registry
-from .._sample import Sample
+from .._contract._catalogues import Catalogues
+from .._contract._fit import ANSWERED, Status
+from .._contract._protocols import Method, Spec
+from .._data._errors import UsageError, first_problem
+from .._data._sample import Sample
+from .._data._words import listed
+from .._loading import _specs
 from ._check import TIME_LIMIT
 from ._references import Case, Data
 from ._samples import DEGENERATE, ORDINARY
@@ -67,7 +68,7 @@ class Answer(_Numbers):
 class Program:
     """Runs the command once for each case, with no shell."""
 
-    def __init__(self, command: str | Sequence[str], registry: Registry) -> None:
+    def __init__(self, command: str | Sequence[str], registry: Catalogues) -> None:
         try:
             words = _split(command) if isinstance(command, str) else [os.fspath(word) for word in command]
         except ValueError as error:
@@ -137,7 +138,7 @@ class Program:
         return [(sample, question, answer) for sample, question, answer in tried if not answer.skip]
 
     def _question(
-        self, sample: Sample, method: _specs.Spec, se: str | None, tests: Iterable[str], level: float, seed: int
+        self, sample: Sample, method: Spec, se: str | None, tests: Iterable[str], level: float, seed: int
     ) -> Question:
         name, options = _in_full(method, self._registry.estimators)
         se_method, se_options = _in_full(se, self._registry.se_methods) if se else (None, {})
@@ -195,7 +196,7 @@ def _split(command: str) -> list[str]:
     return shlex.split(command)
 
 
-def _in_full(spec: _specs.Spec, installed: Mapping[str, Method]) -> tuple[str, dict[str, Any]]:
+def _in_full(spec: Spec, installed: Mapping[str, Method]) -> tuple[str, dict[str, Any]]:
     """A method's name and options, with the defaults filled in, which the program cannot know."""
     name, given = _specs.split(spec)
     return name, _specs.validated(installed[name], given).model_dump(mode="json") if name in installed else given

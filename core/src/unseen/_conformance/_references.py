@@ -8,13 +8,14 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from .. import _specs
-from .._errors import DataError, UnseenError, first_problem
-from .._estimate import estimate
-from .._examples import example
-from .._fit import Status
-from .._registry import Registry
-from .._sample import Sample
+from .._calls._estimate import estimate
+from .._contract._catalogues import Catalogues
+from .._contract._fit import Status
+from .._contract._plain import spec_text
+from .._data._errors import DataError, UnseenError, first_problem
+from .._data._examples import example
+from .._data._sample import Sample
+from .._loading import _specs
 from ._subject import BrokenRuleError, NotCheckedError
 
 VERSION = 1
@@ -43,6 +44,12 @@ class Data(_Strict):
     occasions: int | None = None
 
 
+class ReferenceData(Data):
+    """A sample, with any `histories` that add up to its frequencies: 0110, and the number of classes that had it."""
+
+    histories: dict[str, int] | None = None
+
+
 class Expected(_Strict):
     """A value, and the largest absolute difference from it that passes."""
 
@@ -53,7 +60,7 @@ class Expected(_Strict):
 class Entry(_Strict):
     """One call and what it should give. `data` is a table, or the name of a shipped example."""
 
-    data: Data | str
+    data: ReferenceData | str
     method: str = Field(min_length=1)
     options: dict[str, Any] = {}
     se: str | None = None
@@ -93,10 +100,10 @@ class Case:
 
     def __str__(self) -> str:
         entry = self.entry
-        call = _specs.join(entry.method, entry.options) + (f" with {entry.se}" if entry.se else "")
+        call = spec_text(entry.method, entry.options) + (f" with {entry.se}" if entry.se else "")
         return f"{call} on {self.sample.name} ({entry.source})"
 
-    def se(self, registry: Registry) -> str | None:
+    def se(self, registry: Catalogues) -> str | None:
         """The SE method whose output the case records."""
         if not self.entry.has_interval:
             return None
@@ -104,12 +111,12 @@ class Case:
             return self.entry.se
         return registry.estimators[self.entry.method].default_se
 
-    def exercises(self, registry: Registry) -> list[str]:
+    def exercises(self, registry: Catalogues) -> list[str]:
         """The names of the methods that the case counts for, the estimator first."""
         specs = [self.entry.method, self.se(registry) or self.entry.se, *self.entry.gof]
         return [_specs.split(spec)[0] for spec in specs if spec]
 
-    def compare(self, registry: Registry) -> None:
+    def compare(self, registry: Catalogues) -> None:
         """Compare all that the installed methods can give. What they cannot is reported as not checked."""
         entry = self.entry
         if entry.method not in registry.estimators:
@@ -183,7 +190,7 @@ def load(path: Path) -> list[Case]:
             if isinstance(entry.data, str):
                 sample = example(entry.data)
             else:
-                sample = Sample.from_frequencies(**entry.data.model_dump(), name=f"the table of case {index}")
+                sample = Sample.from_dict(entry.data.model_dump() | {"name": f"the table of case {index}"})
         except UnseenError as error:
             raise DataError(f"{path} is not a valid reference file: cases.{index}.data: {error}") from None
         cases.append(Case(entry, sample))

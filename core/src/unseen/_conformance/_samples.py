@@ -1,7 +1,7 @@
 """The samples that methods are tried on. Each is named so that a complaint can say which one it was."""
 
-from .._examples import example
-from .._sample import Sample
+from .._data._examples import example
+from .._data._sample import Sample
 
 _table = Sample.from_frequencies
 

@@ -3,13 +3,13 @@
 import pickle
 from collections.abc import Sequence
 
-from .._arrays import estimate_batch
-from .._batch import Batch
-from .._guard import plain
-from .._plan import Plan
-from .._protocols import Estimator, SEMethod
-from .._results import Estimate
-from .._sample import Sample
+from .._calls._on_arrays import estimate_batch
+from .._contract._plain import plain
+from .._contract._protocols import Estimator, SEMethod
+from .._contract._results import Estimate
+from .._data._batch import Batch
+from .._data._sample import Sample
+from .._engine._plan import Plan
 from ._samples import DEGENERATE, ORDINARY
 from ._subject import SEED, BrokenRuleError, Subject, difference, overrides, together
 

@@ -7,16 +7,17 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from .. import _specs
-from .._context import Context, Fitted
-from .._errors import UsageError
-from .._guard import PLUGIN_ERROR, fit
-from .._plan import Plan, Request
-from .._protocols import Estimator, GoodnessOfFit, Method, SEMethod, suits
-from .._registry import Registry
-from .._results import Estimate
-from .._runner import as_fitted, run
-from .._sample import Sample
+from .._contract._catalogues import Catalogues
+from .._contract._context import Context, Fitted
+from .._contract._plain import spec_text
+from .._contract._protocols import Estimator, GoodnessOfFit, Method, SEMethod, suits
+from .._contract._results import Estimate
+from .._data._errors import UsageError
+from .._data._sample import Sample
+from .._engine._guard import PLUGIN_ERROR, fit
+from .._engine._plan import Plan, Request
+from .._engine._runner import as_fitted, run
+from .._loading import _specs
 from ._memory import remembering, with_members
 from ._samples import ORDINARY
 
@@ -34,14 +35,14 @@ class NotCheckedError(Exception):
 class Subject:
     """An estimator is run alone. An SE method or a test is run on installed estimators that suit it."""
 
-    def __init__(self, method: Method, registry: Registry) -> None:
+    def __init__(self, method: Method, registry: Catalogues) -> None:
         self.method = method
         self._installed = registry
         self._first: dict[Hashable, Estimate] = {}
         self._second: dict[Hashable, tuple[Estimate, str | None]] = {}
 
     @cached_property
-    def registry(self) -> Registry:
+    def registry(self) -> Catalogues:
         """Each subject has a memory of its own, so that a method that damages a fit spoils no other's checks."""
         return remembering(self._installed)
 
@@ -120,7 +121,7 @@ class Subject:
     def complain(self, plan: Plan, sample: Sample, complaint: str) -> BrokenRuleError:
         """An error that says with which options and on which sample."""
         call = " with ".join(
-            _specs.join(method.name, options.model_dump(mode="json", exclude_defaults=True))
+            spec_text(method.name, options.model_dump(mode="json", exclude_defaults=True))
             for method, options in plan.methods
         )
         return BrokenRuleError(f"{call} on {sample.name!r}: {complaint}")

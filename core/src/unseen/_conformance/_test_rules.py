@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from .. import _guard
-from .._results import Goodness
-from .._sample import Sample
+from .._contract._results import Goodness
+from .._data._sample import Sample
+from .._engine import _guard
 from ._samples import ORDINARY
 from ._subject import NotCheckedError, Subject
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
-from .._errors import DataError
+from .._data._errors import DataError
 
 File = str | os.PathLike[str] | IO[Any]
 # A file on disk stays there until a reader asks for it, since HDF5 and zip are read in pieces.
@@ -37,6 +37,10 @@ _BYTE_ORDER_MARKS = (
 )
 _CHUNK = 2**16  # Larger pieces are slower, since each needs fresh pages of memory.
 _KEPT = 2**26  # Beyond this, the size is only counted, so that refusing a file takes little memory.
+
+
+def is_file(path: object) -> bool:
+    return isinstance(path, str | os.PathLike) or hasattr(path, "read")
 
 
 def fetch(path: File) -> tuple[str, Content]:

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from .._errors import UsageError, unknown
-from .._specs import Spec
+from .._contract._protocols import Spec
+from .._data._errors import UsageError
+from .._data._words import unknown
 
 Layout = Literal["frequencies", "counts", "table", "long", "observations"]
 Axis = Literal["columns", "rows"]
@@ -37,6 +38,7 @@ class Settings:
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     max_size: int | str = MAX_SIZE
+    by: str | None = None
 
     def __post_init__(self) -> None:
         for what, value, valid in (
@@ -47,6 +49,8 @@ class Settings:
         ):
             if value is not None and value not in valid:
                 raise UsageError(unknown(what, value, valid))
+        if not isinstance(self.by, str | None):
+            raise UsageError(f"by names a column, or several as in 'site+year'. It was {self.by!r}.")
         if self.decimal not in (None, ".", ","):
             raise UsageError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
         if self.mark is not None and (len(self.mark) != 1 or self.mark in '"\r\n'):
@@ -64,6 +68,11 @@ class Settings:
     def mark(self) -> str | None:
         """The delimiter as a character."""
         return None if self.delimiter is None else _DELIMITERS.get(self.delimiter, self.delimiter)
+
+    @property
+    def grouping(self) -> set[str]:
+        """The headings that `by` may mean, in lower case."""
+        return {name.strip().casefold() for name in (self.by, *self.by.split("+"))} if self.by else set()
 
     @property
     def limit(self) -> int:

@@ -1,73 +1,74 @@
 """A file as a reader sees it, and the choice of the reader."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import IO, Any, TypeVar
 
-from .. import _specs
-from .._errors import DataError, UnseenError, describe, listed
-from .._reader import CountTable, Reader
-from .._registry import Registry
-from .._sample import Sample
-from . import _content
-from ._cells import Notation
-from ._grid import Grid, split
-from ._layouts import choose_layout, read_counts, read_frequencies
-from ._long import long_roles, read_long
-from ._observations import are_observations, read_observations
+from .._contract._catalogues import Catalogues
+from .._contract._file_format import CountTable, Reader, Source
+from .._contract._protocols import Spec
+from .._data._caveat import Caveat
+from .._data._errors import DataError, UnseenError, UsageError, describe
+from .._data._sample import Sample
+from .._data._words import listed
+from .._loading import _specs
+from . import _content, _frames
 from ._settings import OF_TABLES, Settings
-from ._shape import shape
-from ._totals import drop_named_rows, drop_other_totals
+from ._text._cells import Notation
+from ._text._grid import Grid, split
+from ._text._layouts import choose_layout, read_counts, read_frequencies
+from ._text._long import long_roles, read_long
+from ._text._observations import are_observations, read_observations
+from ._text._shape import shape
+from ._text._totals import drop_named_rows, drop_other_totals
 
 Part = Sample | CountTable
 Answer = TypeVar("Answer")
 TEXT = "text"  # The name of the core's own reader.
 
 
-class Source:
-    """One file, already out of gzip, bzip2 or xz. Only `unseen.read` makes one.
+@dataclass
+class Reading:
+    """What a file holds, how it was read, and what was guessed."""
 
-    Attributes:
-        name: What messages call the file.
-        sheet: The sheet of a workbook that the user chose, by name or number, or None.
-    """
+    parts: list[Part] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Caveat] = field(default_factory=list)
 
-    def __init__(self, name: str, content: _content.Content, settings: Settings, registry: Registry) -> None:
+
+class FileSource(Source):
+    def __init__(self, name: str, content: _content.Content, settings: Settings, registry: Catalogues) -> None:
         self.name = name
         self.sheet = settings.sheet
         self._content = _content.unpacked(name, content, settings.limit)
         self._settings = settings
         self._registry = registry
         self._notes: list[str] = []
+        self._warnings: list[Caveat] = []
         self._guess: str | None = None
         self._heeded = False
 
     def open(self) -> IO[bytes]:
-        """The bytes, as a new seekable file."""
         return _content.opened(self._content)
 
     @cached_property
     def head(self) -> bytes:
-        """The first 4,096 bytes."""
         with self.open() as file:
             return file.read(4096)
 
     @cached_property
     def text(self) -> str:
-        """The content, decoded, with `\\n` for every line end. Raises DataError if it is not text."""
         text, self._guess = _content.decode(self.name, self._content, self._settings.encoding)
         return text
 
     @property
     def rows(self) -> Sequence[tuple[int, list[str]]]:
-        """The number and the trimmed cells of each line that holds anything. Raises DataError if there are none."""
         return self._grid.rows
 
     @cached_property
     def preview(self) -> list[list[str]]:
-        """The cells of the first 20 rows, without empty ones at their ends. Empty if this is not delimited text."""
         with suppress(DataError):
             rows = [list(row.cells) for row in self._grid.rows[:20]]
             for cells in rows:
@@ -76,8 +77,14 @@ class Source:
             return rows
         return []
 
+    def stream(self, delimiter: str | None = None, *, quoted: bool = True) -> Iterator[tuple[int, list[str]]]:
+        if quoted:
+            return iter(split(self.text, self.name, delimiter or self._settings.mark).rows)
+        mark = delimiter or self._grid.delimiter
+        lines = enumerate(self.text.split("\n"), 1)
+        return ((i, [cell.strip() for cell in line.split(mark)]) for i, line in lines if line.strip())
+
     def counts(self, cells: Sequence[str], line: int, column: int = 1) -> list[int]:
-        """The counts in cells that lie on this line from this column on, however they are spelled."""
         notation = Notation(self._settings.decimal or ("," if self._delimiter == ";" else "."))
         values: dict[str, Any] = {cell: notation.count(cell) for cell in set(cells)}
         if None in values.values():
@@ -88,21 +95,20 @@ class Source:
         return list(map(values.__getitem__, cells))
 
     def note(self, sentence: str) -> None:
-        """Tell the user something that was decided, or left out."""
         self._notes.append(sentence)
 
+    def warn(self, code: str, message: str) -> None:
+        self._warnings.append(Caveat(code, message))
+
     def error(self, cause: str, line: int | None = None, column: int | None = None) -> DataError:
-        """An error to raise, which names the file and the place."""
         place = "".join(f", {what} {at}" for what, at in (("line", line), ("column", column)) if at is not None)
         return DataError(f"{self.name}{place}: {cause}")
 
     def check_size(self, size: int) -> None:
-        """Refuse the file if what the reader is about to unpack, in bytes, is more than the user allows."""
         if size > self._settings.limit:
             raise _content.too_large(self.name, self._settings.limit)
 
     def read_table(self, **defaults: Any) -> list[Part]:
-        """Read this as plain delimited text. The keywords are those of `unseen.read`, and the user's own win."""
         self._heeded = True
         settings = replace(self._settings, **{k: v for k, v in defaults.items() if getattr(self._settings, k) is None})
         notes: list[str] = []
@@ -111,17 +117,20 @@ class Source:
         finally:
             self._notes += notes
 
-    def read_part(self, name: str, content: bytes | str, **defaults: Any) -> list[Part]:
-        """For a container: read a sheet or member in whatever format it has. The keywords are as for `read_table`."""
+    def read_part(self, name: str, content: Any, **defaults: Any) -> list[Part]:
         self._heeded = True
         changes = {key: value for key, value in defaults.items() if getattr(self._settings, key) is None}
         settings = self._settings
         if settings.reader is not None and (named := self._named(settings.reader)) and named[0].container:
             changes["reader"] = None
-        part = Source(f"{self.name}, {name}", content, replace(settings, sheet=None, **changes), self._registry)
-        found = part._read()
-        self._notes += part._notes
-        return found
+        name, settings = f"{self.name}, {name}", replace(settings, sheet=None, **changes)
+        if isinstance(content, bytes | str):
+            found = FileSource(name, content, settings, self._registry).read()
+        else:
+            found = read_in_memory(content, settings, self._registry, name)[1]
+        self._notes += found.notes
+        self._warnings += found.warnings
+        return found.parts
 
     @cached_property
     def _grid(self) -> Grid:
@@ -147,7 +156,7 @@ class Source:
         layout = settings.layout or choose_layout(table)
         return [*read_frequencies(table)] if layout == "frequencies" else [read_counts(table, layout)]
 
-    def _read(self) -> list[Part]:
+    def read(self) -> Reading:
         """The samples, by the reader that the user names or that recognises the content."""
         chosen = self._choose()
         found = self.read_table() if chosen is None else self._run(*chosen)
@@ -156,9 +165,9 @@ class Source:
         if chosen is None or not chosen[0].container:
             self._notes += [self._guess] if self._guess else []
             self._notes += ["It has no sheets, so --sheet is ignored."] if self.sheet is not None else []
-        return found
+        return Reading(found, self._notes, self._warnings)
 
-    def _named(self, spec: _specs.Spec) -> tuple[Reader, Any] | None:
+    def _named(self, spec: Spec) -> tuple[Reader, Any] | None:
         name, options = _specs.split(spec)
         if name == TEXT and not options:
             return None
@@ -184,7 +193,7 @@ class Source:
         # Building the options' validator takes longer than reading a small file.
         return (claims[0], claims[0].Options.model_construct()) if claims else named
 
-    def _ask(self, reader: Reader, question: Callable[["Source"], Answer]) -> Answer | None:
+    def _ask(self, reader: Reader, question: Callable[[Source], Answer]) -> Answer | None:
         try:
             return question(self)
         except DataError:
@@ -216,8 +225,23 @@ class Source:
                 unused.append("samples-in")
             elif part.samples_in != axis:
                 turned = part.counts.T if hasattr(part.counts, "T") else list(zip(*part.counts, strict=True))
-                found[i] = replace(part, counts=turned, samples=part.classes, classes=part.samples, occasions=None)
+                found[i] = CountTable(turned, samples=part.classes, classes=part.samples, assemblage=part.assemblage)
                 self.note(f"As asked, the {axis} are taken as the samples instead.")
         if unused:
             self.note(f"This format has no use for {listed([f'--{key}' for key in dict.fromkeys(unused)], 'or')}.")
         return found
+
+
+def read_in_memory(
+    table: Any, settings: Settings, registry: Catalogues, name: str | None = None
+) -> tuple[str, Reading]:
+    """What messages call a table in memory, and what it holds. One that is more than counts is read as a file is."""
+    if not _frames.is_table(table):
+        raise UsageError(f"read takes a path, an open file or a table, not {type(table).__name__}.")
+    given = [f"{key}=" for key in OF_TABLES if getattr(settings, key) is not None]
+    if _frames.is_block(table, settings.grouping) and not given:
+        return name or _frames.TABLE, Reading(*_frames.read_block(table, settings.samples_in))
+    if not hasattr(table, "to_csv"):
+        raise UsageError(f"{listed(given)} can describe a file or a data frame, not an array.")
+    name, headed = name or "the frame", replace(settings, header=True) if settings.header is None else settings
+    return name, FileSource(name, _frames.as_text(table), headed, registry).read()

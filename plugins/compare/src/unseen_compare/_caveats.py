@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from unseen import Caveat
+from unseen.toolkit import listed
 
 from ._depth import Confounding
 from ._responses import Response
-from ._words import listed
 
 DEPTH_UNKNOWN = Caveat(
     "depth-unknown",
@@ -49,8 +49,8 @@ def of_responses(responses: Sequence[Response]) -> Iterator[Caveat]:
     elif exact:
         yield Caveat(
             "zero-errors",
-            f"The standard error is zero or missing for {listed(exact)}. No estimate is exact, so these were given the "
-            "median of the others.",
+            f"The standard error is zero or missing for {listed(exact, most=8)}. No estimate is exact, so these "
+            "were given the median of the others.",
         )
     if any(response.lower_bound for response in responses):
         yield Caveat("lower-bounds", "The estimates are lower bounds, which can differ where the totals do not.")
@@ -60,6 +60,6 @@ def of_responses(responses: Sequence[Response]) -> Iterator[Caveat]:
             by_code[warning.code][response.sample] = warning.message
     for code, messages in by_code.items():
         first, message = next(iter(messages.items()))
-        where = "All samples" if len(messages) == len(responses) else listed(messages, 5)
+        where = "All samples" if len(messages) == len(responses) else listed(messages, most=5)
         example = f". For example, {first}" if len(set(messages.values())) > 1 else ""
         yield Caveat(code, f"{where}{example}: {message}")

@@ -26,10 +26,8 @@ def _choice(flag: str, *choices: str, help: str) -> Callable[[Callable[..., None
 
 
 @click.command("compare", short_help="Test whether richness differs between groups.")
-@click.option("--metadata", metavar="META", help="A table with a row for each sample, and its covariates.")
 @click.option("--formula", required=True, metavar="TERMS", help='The covariates: "treatment + age".')
 @click.option("--reference", multiple=True, callback=_levels, metavar="COLUMN=LEVEL", help="The level to compare with.")
-@click.option("--id-column", metavar="NAME", help="The column of META that names the samples, if it is not found.")
 @_choice("--scale", "natural", "log", help="Compare differences, or ratios.")
 @_choice("--correction", "knapp-hartung", "none", help="The correction for few samples.")
 @_choice("--depth", "auto", "own", help="Where depth follows the groups, auto subsamples and own only warns.")
@@ -47,7 +45,6 @@ def _choice(flag: str, *choices: str, help: str) -> Callable[[Callable[..., None
 def command(
     inputs: unseen.cli.Inputs,
     output: unseen.cli.Output,
-    metadata: str | None,
     estimates: bool,
     plot: Path | None,
     **options: Any,
@@ -62,29 +59,24 @@ def command(
     unseen compare table.tsv --metadata samples.csv --formula treatment --scale log --plot groups.svg
     unseen compare estimates.csv --formula group
     """
-    from . import _records, _responses
+    from . import _responses
     from ._compare import compare
 
     if plot is not None and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
         raise unseen.UsageError(f"{plot} must end in .svg, .png or .pdf.")
     picture = None if plot is None else output.beside(plot)
-    for path in (output.path, plot):
-        if path and metadata and path.exists() and Path(metadata).exists() and path.samefile(metadata):
-            raise unseen.UsageError(f"{path} is also the metadata, and would be overwritten.")
-    data: Any
+    given = click.get_current_context().params.items()
+    flags = {name.removeprefix("input_"): x for name, x in given if name.startswith("input_") and x not in (None, ())}
+    options["id_column"] = flags.pop("id_column", None)
     if estimates or any(map(_responses.holds_estimates, inputs.files)):
         if len(inputs.files) > 1 or inputs.examples:
             raise unseen.UsageError("Estimates must come in one file, with no counts beside them.")
-        flags = click.get_current_context().params
-        if any(value not in (None, ()) for name, value in flags.items() if name.startswith("input_")):
+        if flags.keys() - {"metadata"}:
             raise unseen.UsageError("The flags that choose samples or describe a file are for counts, not estimates.")
-        source = inputs.files[0] if inputs.files else "-"
-        data, rows = _responses.from_text(_records.text_of(source), source, options.pop("method"))
-        result = compare(data, metadata or rows, **options)
-    elif metadata is None:
-        raise unseen.UsageError("Name the table of the samples' covariates with --metadata.")
+        result = compare(inputs.files[0] if inputs.files else "-", inputs.metadata, **options)
     else:
-        result = compare(inputs.read(), metadata, **options)
+        # The metadata describes the samples before they are pooled, and a pool keeps what its samples share.
+        result = compare(inputs.read(), None if flags.keys() & {"pool", "incidence"} else inputs.metadata, **options)
     _write(result, output)
     if plot is not None and picture is not None:
         picture.write(_drawing(result, plot.suffix))
@@ -103,7 +95,7 @@ def _write(result: Comparison, output: unseen.cli.Output) -> None:
     if output.style == "json":
         output.write(result.model_dump_json(indent=2) + "\n")
     else:
-        output.write_rows([{**vars(row), "scale": result.scale, "level": result.level} for row in result.coefficients])
+        output.write_rows(result.to_rows())
         for line in _text.findings(result):
             unseen.cli.tell(line)
     for warning in warnings:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
@@ -11,8 +12,10 @@ import numpy as np
 
 import unseen
 from unseen import UsageError
+from unseen.toolkit import as_study, read_metadata, read_rows
 
-from . import _caveats, _depth, _formula, _metadata, _responses
+from . import _caveats, _depth, _formula, _responses
+from ._cells import Record
 from ._responses import Response
 from ._results import Comparison, Correction, Scale
 from ._study import Model, Study
@@ -26,7 +29,7 @@ Depth = Literal["auto", "own"]
 
 
 def compare(
-    data: Iterable[unseen.Sample] | Iterable[unseen.Estimate] | Mapping[str, tuple[float | None, float | None]],
+    data: Any,
     metadata: Any,
     formula: str,
     *,
@@ -40,13 +43,14 @@ def compare(
     level: float = 0.95,
     rng: int | np.random.Generator | None = 0,
     executor: Executor | None = None,
-    registry: unseen.Registry | None = None,
+    registry: unseen.Catalogues | None = None,
 ) -> Comparison:
     """Regress richness on covariates, allowing for each estimate's error and for variation between samples.
 
     Args:
-        data: Samples, which are estimated here; their Estimates; or `{sample: (estimate, SE)}`.
-        metadata: A file, a pandas frame, a list of records, or `{sample: {column: value}}`.
+        data: Samples, or a table of counts, which are estimated here. Or their estimates: as Estimates, as the frame
+            or file that those were written to, or as `{sample: (estimate, SE)}`.
+        metadata: As `unseen.read` takes it. It adds to the columns that `data` has, and may be None if those suffice.
         formula: The covariates, such as `"treatment + age"`.
         method, se: How to estimate samples, as in `unseen.estimate`.
         scale: `log` compares ratios of richness instead of differences.
@@ -59,12 +63,20 @@ def compare(
 
     A sample that cannot be used is listed in `excluded`. A design that cannot be estimated raises DataError.
     """
-    items = _items(data)
+    own: Any = None
+    if _is_table_of_estimates(data):
+        path = os.fspath(data) if isinstance(data, str | os.PathLike) else None
+        table = read_rows(data) if path is None else _responses.rows_in(path)
+        data, table = _responses.from_rows(table, path or "The frame", method)
+        own, method = {response.sample: row for response, row in zip(data, table, strict=True)}, None
+    items = _items(data, registry)
+    if isinstance(items, unseen.Study):
+        own = items.metadata
     samples = [item for item in items if isinstance(item, unseen.Sample)]
     if not samples and (method is not None or se is not None):
         raise UsageError("method and se say how to estimate samples, and these are estimates already.")
     names = _responses.names_of(item.name if isinstance(item, unseen.Sample) else item.sample for item in items)
-    model = prepare(names, metadata, formula, scale, correction, reference, id_column, level, rng)
+    model = prepare(covariates(names, own, metadata, id_column), formula, scale, correction, reference, level, rng)
     _choice("depth", depth, Depth)
     if not samples:
         given = zip(names, items, strict=True)
@@ -73,14 +85,24 @@ def compare(
     return of_samples(model, [replace(s, name=name) for s, name in zip(samples, names, strict=True)], estimate, depth)
 
 
+def covariates(
+    names: Sequence[str], own: Mapping[str, Record] | None, metadata: Any, id_column: str | None = None
+) -> Mapping[str, Record]:
+    """Each sample's row of the metadata, over the columns that came with the data."""
+    if metadata is None:
+        if not own:
+            raise UsageError("Name the table of the samples' covariates with --metadata (metadata in Python).")
+        return own
+    rows = read_metadata(metadata, dict.fromkeys(names), id_column)
+    return {name: {**(own or {}).get(name, {}), **row} for name, row in rows.items()}
+
+
 def prepare(
-    names: Sequence[str],
-    metadata: Any,
+    rows: Mapping[str, Record],
     formula: str,
     scale: Scale,
     correction: Correction,
     reference: Mapping[str, Any] | None,
-    id_column: str | None,
     level: float,
     rng: Any,
 ) -> Model:
@@ -95,10 +117,9 @@ def prepare(
         rng = np.random.default_rng(rng).integers(2**53)
     if not isinstance(rng, Integral) or int(rng) < 0:
         raise UsageError(f"The seed must be a whole number, 0 or more. It was {rng!r}.")
-    rows = _metadata.covariates(metadata, dict.fromkeys(names), id_column)
     return Model(
         formula=formula,
-        terms=_formula.parse(formula, next(iter(rows.values()))),
+        terms=_formula.parse(formula, dict.fromkeys(column for row in rows.values() for column in row)),
         metadata=rows,
         reference={column: str(value) for column, value in (reference or {}).items()},
         scale=scale,
@@ -115,7 +136,7 @@ def estimating(method: str | Mapping[str, Any] | None, **settings: Any) -> Estim
     def estimate(samples: Sequence[unseen.Sample]) -> list[Response]:
         results = unseen.estimate_many(samples, method, **settings)
         pairs = zip(samples, results, strict=True)
-        return [_responses.from_result(str(sample.name), result, _depth.depth_of(sample)) for sample, result in pairs]
+        return [_responses.from_result(str(sample.name), result) for sample, result in pairs]
 
     return estimate
 
@@ -162,15 +183,21 @@ def of_samples(
     return Study(model, list(responses.values())).fit(notes, subsampled=True)
 
 
-def _items(data: Any) -> list[Any]:
+def _is_table_of_estimates(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike) or _responses.are_estimates(getattr(data, "columns", ()))
+
+
+def _items(data: Any, registry: unseen.Catalogues | None) -> list[Any]:
     if isinstance(data, Mapping):
         items: list[Any] = _responses.from_pairs(data)
+    elif isinstance(data, unseen.Study) or (hasattr(data, "shape") and len(data.shape) == 2):
+        items = as_study(data, registry=registry)
     else:
         items = list(data) if isinstance(data, Iterable) else []
     if not items or not any(
         all(isinstance(x, kind) for x in items) for kind in (unseen.Sample, unseen.Estimate, Response)
     ):
-        raise UsageError("Expected a list of Samples, a list of Estimates, or {sample: (estimate, SE)}.")
+        raise UsageError("Expected a list of Samples, a list of Estimates, a frame, or {sample: (estimate, SE)}.")
     return items
 
 

@@ -10,11 +10,11 @@ import pandas  # type: ignore[import-untyped]
 from formulaic.parser import types  # type: ignore[import-untyped]
 
 from unseen import Caveat, DataError, UsageError
+from unseen.toolkit import listed
 
+from ._cells import Record, number
 from ._formula import FUNCTIONS, Factor, Terms
-from ._records import Record, number
 from ._regression import Floats
-from ._words import listed
 
 _MOST_CELLS = 2e7
 
@@ -59,7 +59,7 @@ def build(terms: Terms, rows: Mapping[str, Record], reference: Mapping[str, str]
     if unused := reference.keys() - design.reference.keys():
         raise UsageError(f"A reference level is given for {listed(unused)}, which is no category of the formula.")
     if len(rows) * sum(np.prod([widths[factor] for factor in term]) for term in terms) > _MOST_CELLS:
-        raise DataError(f"The design cannot be estimated: {listed(design.reference)} have too many levels.")
+        raise DataError(f"The design cannot be estimated: {listed(design.reference, most=8)} have too many levels.")
 
     lookups = [[types.Factor(alias[factor], eval_method="lookup") for factor in term] for term in terms]
     safe = [types.Term(term or [types.Factor("1", eval_method="literal")]) for term in lookups]
@@ -98,7 +98,7 @@ def _numbers(factor: Factor, cells: Mapping[str, str], design: Design) -> Floats
         with np.errstate(all="ignore"):
             values = FUNCTIONS[factor.function](given) if factor.function in FUNCTIONS else given**factor.power
     if bad := [f"{s} ({cell})" for (s, cell), x in zip(cells.items(), values, strict=True) if not abs(x) < 1e50]:
-        raise DataError(f"{factor.label} cannot be calculated for {listed(bad)}.")
+        raise DataError(f"{factor.label} cannot be calculated for {listed(bad, most=8)}.")
     if not np.ptp(values):
         raise DataError(f"The design cannot be estimated: {factor.label} is the same for every sample.")
     return values
@@ -108,15 +108,15 @@ def _levels(factor: Factor, cells: Mapping[str, str], first: str | None, design:
     counts = Counter(cells.values())
     levels = sorted(counts, key=lambda level: (level != first, number(level) or 0, level))
     if first is not None and first not in counts:
-        raise UsageError(f"No sample has the {factor.column} {first!r}. The levels are {listed(levels)}.")
+        raise UsageError(f"No sample has the {factor.column} {first!r}. The levels are {listed(levels, most=8)}.")
     if len(levels) < 2:
         raise DataError(f"The design cannot be estimated: {factor.column} is {levels[0]!r} for every sample.")
     if lone := [level for level in levels if counts[level] == 1]:
-        message = f"Only one sample has each of these levels of {factor.column}: {listed(lone)}."
+        message = f"Only one sample has each of these levels of {factor.column}: {listed(lone, most=8)}."
         design.warnings.append(Caveat("single-sample-level", message))
     spellings = Counter(level.casefold() for level in levels)
     if alike := [level for level in levels if spellings[level.casefold()] > 1]:
-        message = f"These levels of {factor.column} differ only in case, and were kept apart: {listed(alike)}."
+        message = f"These levels of {factor.column} differ only in case, and were kept apart: {listed(alike, most=8)}."
         design.warnings.append(Caveat("similar-levels", message))
     design.covariates[factor.column], design.reference[factor.column] = list(cells.values()), levels[0]
     return levels
@@ -126,18 +126,20 @@ def _check_rank(design: Design) -> None:
     x, names = design.matrix, np.array(design.columns)
     if len(x) <= len(names):
         raise DataError(
-            f"The design cannot be estimated: its {len(names)} columns ({listed(names)}) need at least "
+            f"The design cannot be estimated: its {len(names)} columns ({listed(names, most=8)}) need at least "
             f"{len(names) + 1} samples, to show how samples vary, and there are {len(x)}."
         )
     largest = np.abs(x).max(axis=0)
     if not largest.all():
-        raise DataError(f"The design cannot be estimated: no sample has {listed(names[largest == 0])}.")
+        raise DataError(f"The design cannot be estimated: no sample has {listed(names[largest == 0], most=8)}.")
     if (extreme := ~((largest > 1e-50) & (largest < 1e50))).any():
-        raise DataError(f"The design cannot be estimated: {listed(names[extreme])} is too large or small. Rescale it.")
+        raise DataError(
+            f"The design cannot be estimated: {listed(names[extreme], most=8)} is too large or small. Rescale it."
+        )
     _, sizes, directions = np.linalg.svd(x / largest, full_matrices=False)
     if (null := directions[sizes < 1e-9 * sizes[0]]).size:
         tied = names[np.linalg.norm(null, axis=0) > 1e-6]
         raise DataError(
-            f"The design cannot be estimated: the columns {listed(tied, 20)} are confounded, since one of them follows "
-            "from the others. Leave a term out of the formula."
+            f"The design cannot be estimated: the columns {listed(tied, most=20)} are confounded, since one of "
+            "them follows from the others. Leave a term out of the formula."
         )

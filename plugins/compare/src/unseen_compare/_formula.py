@@ -12,9 +12,9 @@ import numpy as np
 from formulaic.parser import DefaultFormulaParser  # type: ignore[import-untyped]
 
 from unseen import UsageError
+from unseen.toolkit import listed
 
 from ._regression import Floats
-from ._words import listed
 
 FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
     "log": np.log,
@@ -104,5 +104,7 @@ def _factor(text: str, kind: str, columns: Collection[str]) -> Factor:
         raise UsageError(f"{text!r} is not allowed in a formula. {_ALLOWED}")
     if factor.column not in columns:
         hint = " Put a name with spaces or signs in backticks." if not all(map(str.isidentifier, columns)) else ""
-        raise UsageError(f"The metadata has no column {factor.column!r}. It has {listed(columns, 30) or 'none'}.{hint}")
+        raise UsageError(
+            f"The metadata has no column {factor.column!r}. It has {listed(columns, most=30) or 'none'}.{hint}"
+        )
     return factor

@@ -1,7 +1,9 @@
 """Each sample's estimate and SE, whether it is made here or was made elsewhere."""
 
+import io
 import json
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,11 +13,12 @@ from typing import Any
 
 import unseen
 from unseen import DataError, UsageError
+from unseen.toolkit import is_missing, listed, read_rows
 
-from ._records import Record, decoded, missing, number, records
-from ._words import listed
+from ._cells import Record, number
 
 _SE_HEADINGS = ("se", "error", "std_error", "standard_error", "stderr")
+_BLANK = b"\xef\xbb\xbf \t\r\n"
 _NAME_HEADINGS = ("sample", "sample_names", "sample_id", "id", "name")
 
 
@@ -35,8 +38,8 @@ class Response:
                 raise DataError(f"The {what} of sample {self.sample} must be 0 or from 1e-50 to 1e50, not {value!r}.")
 
 
-def from_result(name: str, result: unseen.Estimate, depth: int | None = None) -> Response:
-    lower_bound = result.target == "lower-bound"
+def from_result(name: str, result: unseen.Estimate) -> Response:
+    depth, lower_bound = result.occasions or result.individuals, result.target == "lower-bound"
     return Response(name, result.estimate, result.se, result.method, depth, lower_bound, result.warnings)
 
 
@@ -54,7 +57,9 @@ def from_pairs(pairs: Mapping[Any, Any]) -> list[Response]:
 def names_of(names: Iterable[str | None]) -> list[str]:
     found = [str(place) if name is None else name for place, name in enumerate(names, 1)]
     if repeated := [name for name, count in Counter(found).items() if count > 1]:
-        raise DataError(f"Each sample needs one estimate and a name of its own, but {listed(repeated)} came twice.")
+        raise DataError(
+            f"Each sample needs one estimate and a name of its own, but {listed(repeated, most=8)} came twice."
+        )
     return found
 
 
@@ -64,31 +69,48 @@ def holds_estimates(path: str) -> bool:
         if not Path(path).is_file():
             return False
         with open(path, "rb") as file:
-            start = decoded(file.read(4096), path)
-        if start.lstrip().startswith("["):
-            return '"estimate"' in start and '"se"' in start
-        return _columns(records("\n".join(start.splitlines()[:2]), path)[0]) is not None
+            start = file.read(4096)
+        if start.lstrip(_BLANK).startswith(b"["):
+            return b'"estimate"' in start and b'"se"' in start
+        text = start.decode("utf-16" if start.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8", "replace")
+        return are_estimates(read_rows(io.StringIO("\n".join(text.splitlines()[:2])))[0])
     except (OSError, DataError):
         return False
 
 
-def from_text(text: str, source: str, method: str | None) -> tuple[list[Response], list[Record]]:
-    """The estimates in CSV or JSON, and their rows, which may hold covariates too."""
-    rows = _json_rows(text, source) if text.lstrip().startswith("[") else records(text, source)
+def are_estimates(headings: Iterable[Any]) -> bool:
+    return _columns(dict.fromkeys(map(str, headings), "")) is not None
+
+
+def rows_in(path: str) -> list[Record]:
+    """The rows of a file of estimates, in CSV or JSON. They may hold covariates too."""
+    try:
+        content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise DataError(f"{path} cannot be read: {error.strerror}.") from None
+    if content.lstrip(_BLANK).startswith(b"["):
+        return _json_rows(content, path)
+    file = io.BytesIO(content)
+    file.name = path
+    return read_rows(file)
+
+
+def from_rows(rows: list[Record], source: str, method: Any) -> tuple[list[Response], list[Record]]:
+    """The estimates by one method, and their rows."""
     methods = dict.fromkeys(row.get("method", "") for row in rows)
-    if method is not None and method not in methods:
+    if method is not None and method not in list(methods):
         raise UsageError(
             f"{source} has no estimates by {method!r}. With estimates, -m only chooses among their methods."
         )
     if method is None and len(methods) > 1:
-        raise UsageError(f"{source} has estimates by {listed(methods)}. Choose one with -m.")
+        raise UsageError(f"{source} has estimates by {listed(methods, most=8)}. Choose one with -m.")
     rows = [row for row in rows if method in (None, row.get("method"))]
     if not rows or (columns := _columns(rows[0])) is None:
         raise DataError(f"{source} needs the columns sample, estimate and se.")
 
     def value(row: Record, column: str) -> float | None:
         cell = row.get(column, "")
-        if number(cell) is None and not missing(cell):
+        if number(cell) is None and not is_missing(cell):
             raise DataError(f"{source}, sample {row.get(name)}: the {column} {cell!r} is not a number.")
         return number(cell)
 
@@ -99,10 +121,12 @@ def from_text(text: str, source: str, method: str | None) -> tuple[list[Response
             value(row, estimate),
             value(row, se),
             row.get("method") or None,
-            int(max(value(row, "individuals") or value(row, "occasions") or 0, 0)) or None,
+            int(max(value(row, "occasions") or value(row, "individuals") or 0, 0)) or None,
             row.get("target") == "lower-bound",
             # A file keeps the reasons as one text, which is of use where there is no estimate.
-            [unseen.Caveat("no-estimate", row["warnings"])] if row.get("warnings") and not row.get(estimate) else (),
+            [unseen.Caveat("no-estimate", row["warnings"])]
+            if row.get("warnings") and is_missing(row.get(estimate, ""))
+            else (),
         )
         for row in rows
     ]
@@ -117,7 +141,7 @@ def _columns(row: Record) -> tuple[str, str, str] | None:
     return next((headings[h] for h in _NAME_HEADINGS if h in headings), next(iter(row))), headings["estimate"], se
 
 
-def _json_rows(text: str, source: str) -> list[Record]:
+def _json_rows(text: bytes, source: str) -> list[Record]:
     try:
         items = json.loads(text)
         if any(item.get("format_version", 1) != 1 for item in items):
@@ -125,5 +149,5 @@ def _json_rows(text: str, source: str) -> list[Record]:
         for item in items:
             item["warnings"] = " ".join(warning["message"] for warning in item.get("warnings", ()))
         return [{key: "" if value is None else str(value) for key, value in item.items()} for item in items]
-    except (json.JSONDecodeError, AttributeError, KeyError, TypeError, RecursionError) as error:
+    except (json.JSONDecodeError, UnicodeError, AttributeError, KeyError, TypeError, RecursionError) as error:
         raise DataError(f"{source} is not a JSON list of estimates: {error}.") from None

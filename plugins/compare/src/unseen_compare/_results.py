@@ -1,10 +1,11 @@
 """What a comparison holds."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 import unseen
+from unseen.toolkit import Tabular
 
 Scale = Literal["natural", "log"]
 Correction = Literal["knapp-hartung", "none"]
@@ -58,7 +59,7 @@ class Exclusion(_Record):
     reason: str
 
 
-class Comparison(_Record):
+class Comparison(Tabular, _Record):
     """A regression of each sample's richness on its covariates.
 
     Attributes:
@@ -85,3 +86,10 @@ class Comparison(_Record):
     samples: list[Member]
     excluded: list[Exclusion]
     warnings: list[unseen.Caveat]
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One flat dict for each coefficient, with the columns of the CSV output."""
+        return [{**vars(row), "scale": self.scale, "level": self.level} for row in self.coefficients]
+
+    def __str__(self) -> str:
+        return repr(self)

@@ -32,19 +32,17 @@ class Groups(unseen.ReportSection):
     def blocks(
         self, data: unseen.ReportData, options: Any
     ) -> Iterator[str | unseen.Caveat | unseen.ReportTable | unseen.ReportPlot]:
-        if options.metadata is None and options.formula is None:
+        if options.formula is None:
             return
-        if options.metadata is None or options.formula is None:
-            raise unseen.UsageError("Comparing groups needs both --metadata and --formula.")
-        from . import _compare, _depth, _responses, _text
+        from . import _compare, _responses, _text
         from ._plot import plot
 
         names = _responses.names_of(sample.name for sample in data.samples)
         samples = [replace(sample, name=name) for sample, name in zip(data.samples, names, strict=True)]
-        known = list(map(_responses.from_result, names, data.results, map(_depth.depth_of, samples)))
-        model = _compare.prepare(
-            names, options.metadata, options.formula, options.scale, "knapp-hartung", None, None, data.level, data.seed
-        )
+        known = list(map(_responses.from_result, names, data.results))
+        own = data.samples.metadata if isinstance(data.samples, unseen.Study) else None
+        rows = _compare.covariates(names, own, options.metadata)
+        model = _compare.prepare(rows, options.formula, options.scale, "knapp-hartung", None, data.level, data.seed)
         first = data.results[0]
         se = first.se_method and {"name": first.se_method, **first.se_options}
         estimate = _compare.estimating(

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from unseen import Caveat, DataError
+from unseen.toolkit import is_missing, listed
 
 from . import _caveats, _depth, _design, _regression
+from ._cells import Record
 from ._formula import Terms
-from ._records import Record, missing
 from ._regression import Floats, Regression
 from ._responses import Response
 from ._results import Coefficient, Comparison, Correction, Exclusion, Member, Scale
-from ._words import listed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +33,8 @@ class Model:
         if sample not in self.metadata:
             return "It is not in the metadata."
         used = dict.fromkeys(factor.column for term in self.terms for factor in term)
-        empty = [column for column in used if missing(self.metadata[sample][column])]
-        return f"The metadata gives it no {listed(empty)}." if empty else None
+        empty = [column for column in used if is_missing(self.metadata[sample].get(column, ""))]
+        return f"The metadata gives it no {listed(empty, most=8)}." if empty else None
 
 
 class Study:
@@ -52,7 +52,7 @@ class Study:
             rows = {response.sample: model.metadata[response.sample] for response in self.used}
             self.design = _design.build(model.terms, rows, model.reference)
         except DataError as error:
-            left_out = listed((f"{item.sample} ({item.reason})" for item in self.excluded), 20)
+            left_out = listed((f"{item.sample} ({item.reason})" for item in self.excluded), most=20)
             raise DataError(f"{error} Left out: {left_out}." if left_out else str(error)) from None
 
     def _unusable(self, response: Response) -> str | None:
@@ -87,7 +87,9 @@ class Study:
         if len(everything) and any(response.depth is None for response in self.used):
             notes.append(_caveats.DEPTH_UNKNOWN)
         if self.absent:
-            notes.append(Caveat("unused-metadata", f"The metadata has rows for no sample: {listed(self.absent)}."))
+            notes.append(
+                Caveat("unused-metadata", f"The metadata has rows for no sample: {listed(self.absent, most=8)}.")
+            )
         return Comparison(
             formula=model.formula,
             method=self.used[0].method,

@@ -11,11 +11,12 @@ import numpy as np
 
 import unseen
 from unseen import UsageError
+from unseen.toolkit import as_sample, as_study
 
 from . import _caveats
 from ._accumulation import Accumulation
 from ._request import Request, Spec, name_of
-from ._results import Curve
+from ._results import Curve, Curves
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,13 +25,13 @@ _MOST_POINTS = 1000
 _LARGEST_SIZE = 1e30
 
 
-def curve(sample: unseen.Sample, sizes: Iterable[float] | float | None = None, **options: Any) -> Curve:
+def curve(sample: unseen.Sample | Any, sizes: Iterable[float] | float | None = None, **options: Any) -> Curve:
     """One sample's curve. The options are those of `curves`."""
-    return curves([sample], sizes, **options)[0]
+    return curves([as_sample(sample)], sizes, **options)[0]
 
 
 def curves(
-    samples: Iterable[unseen.Sample],
+    samples: Iterable[unseen.Sample] | Any,
     sizes: Iterable[float] | float | None = None,
     *,
     coverage: Iterable[float] | float | None = None,
@@ -42,12 +43,12 @@ def curves(
     replicates: int = 200,
     rng: int | np.random.Generator | None = 0,
     executor: Executor | None = None,
-    registry: unseen.Registry | None = None,
-) -> list[Curve]:
+    registry: unseen.Catalogues | None = None,
+) -> Curves:
     """Rarefy and extrapolate each sample. One that has no curve gets empty points and a warning.
 
     Args:
-        samples: Abundance or incidence data.
+        samples: Abundance or incidence data, as `unseen.estimate_many` takes them.
         sizes: The numbers of individuals, or occasions, at which to estimate.
         coverage: Instead, the coverages at which to estimate. Each point then tells the size needed.
         equal: Instead, one point at the largest size or coverage that every sample supports.
@@ -58,9 +59,7 @@ def curves(
         executor: Workers to share the samples.
         registry: The methods to choose from.
     """
-    samples = list(samples) if isinstance(samples, Iterable) else [samples]
-    if not all(isinstance(sample, unseen.Sample) for sample in samples):
-        raise UsageError("Expected Samples. Use unseen.read or unseen.Sample.from_counts.")
+    samples = as_study(samples, registry=registry)
     asked = {"sizes": sizes, "coverage": coverage, "equal": equal, "to": to}
     if len(given := [name for name, value in asked.items() if value is not None]) > 1:
         raise UsageError(f"Give only one of {' and '.join(given)}.")
@@ -82,8 +81,8 @@ def curves(
     if equal is not None:
         request = _at_equal(request, samples, equal)
     if len(samples) == 1:
-        return [request(samples[0])]
-    found = []
+        return Curves([request(samples[0])])
+    found = Curves()
     with unseen.progress(len(samples), "Curves") as advance:
         for result in (map if executor is None else executor.map)(request, samples):
             found.append(result)

@@ -29,7 +29,7 @@ class Request:
     level: float
     replicates: int
     seed: int
-    registry: unseen.Registry | None
+    registry: unseen.Catalogues | None
 
     def __call__(self, sample: unseen.Sample) -> Curve:
         if reason := _caveats.refusal(sample):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import unseen
+from unseen.toolkit import Results, Tabular
 
 Part = Literal["rarefied", "observed", "extrapolated"]
 
@@ -30,14 +31,19 @@ class Point:
     more: int | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Curve:
+_SHOWN = ("sample", "size", "part", "estimate", "lower", "upper", "coverage", "warning_codes")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Curve(Tabular):
     """One sample's curve. Where points have no estimate, a warning says why.
 
     Attributes:
         size: The sample's own size, in its `unit`.
         method: What the extrapolation rests on.
     """
+
+    _shown = _SHOWN
 
     sample: str | None
     observed: int
@@ -49,7 +55,13 @@ class Curve:
     warnings: tuple[unseen.Caveat, ...]
 
     def to_rows(self) -> list[dict[str, Any]]:
-        """One flat dict for each point, ready for `pandas.DataFrame`."""
+        """One flat dict for each point."""
         facts = {"unit": self.unit, "method": self.method, "level": self.level}
         codes = " ".join(warning.code for warning in self.warnings)
         return [{"sample": self.sample, **vars(point), **facts, "warning_codes": codes} for point in self.points]
+
+
+class Curves(Results[Curve]):
+    """A list of curves that also gives their points as one tidy table."""
+
+    _shown = _SHOWN

@@ -31,12 +31,12 @@ def _animals(source: unseen.Source, record: _Record, field: int) -> int:
 def _sample(
     source: unseen.Source, records: Sequence[_Record], animals: Sequence[int], name: str | None
 ) -> unseen.Sample:
-    caught: Counter[int] = Counter()
+    histories: Counter[str] = Counter()
     for record, number in zip(records, animals, strict=True):
-        caught[len(record.history) - record.history.count("0")] += number
-    if caught[0]:
-        source.note(f"Animals that were never caught are left out: {caught[0]}{f' of {name!r}' if name else ''}.")
-    return unseen.Sample.from_frequencies(caught, occasions=len(records[0].history), name=name)
+        histories[re.sub("[^0]", "1", record.history)] += number
+    if never := histories["0" * len(records[0].history)]:
+        source.note(f"Animals that were never caught are left out: {never}{f' of {name!r}' if name else ''}.")
+    return unseen.Sample.from_histories(histories, name=name)
 
 
 def _check(source: unseen.Source, records: Sequence[_Record]) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 import unseen
 from unseen import Batch, Context, Fitted, Goodness, GoodnessOfFit, ProbabilityModel, Sample
+from unseen.toolkit import classes_counted
 
 from ._cells import bands, shares
 from ._pearson import binned
@@ -84,7 +85,7 @@ def _draw(sample: Sample, model: ProbabilityModel, size: int, rng: "np.random.Ge
     sets_aside = model.cutoff is not None and model.tail != "censored"
     kept = {j: f for j, f in sample.frequencies.items() if sets_aside and j > (model.cutoff or 0)}
     lumped = sample.abundant * sets_aside
-    drawn = rng.multinomial(sample.observed - sum(kept.values()) - lumped, probabilities / probabilities.sum(), size)
+    drawn = rng.multinomial(classes_counted(sample, model), probabilities / probabilities.sum(), size)
     classes = np.column_stack([drawn[:, :-1], np.tile(np.array(list(kept.values()), float), (size, 1))])
     counts = np.append(counts, np.array(list(kept), np.int64))
     # A class drawn above the cutoff has no place in a likelihood that ignores the tail.

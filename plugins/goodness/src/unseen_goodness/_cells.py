@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen import ProbabilityModel, Sample
+from unseen.toolkit import count_grid
 
 Floats = NDArray[np.float64]
 
@@ -17,8 +18,7 @@ _EXACT, _BAND = 2000, 0.004
 
 def bands(top: float) -> Floats:
     """The last count of each cell, up to `top`."""
-    far = np.geomspace(_EXACT, top, int(np.log(top / _EXACT) / _BAND) + 2).round() if top > _EXACT else np.empty(0)
-    return np.unique(np.concatenate([np.arange(1.0, min(top, _EXACT) + 1), far]))
+    return count_grid(top, _EXACT, _BAND)
 
 
 def shares(model: ProbabilityModel, ends: Floats) -> Floats:

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, pdtrc
 
-from ._geometric import Geometric, count_grid, split
+from unseen.toolkit import count_grid
+
+from ._geometric import Geometric, split
 from ._solution import Solution
 from ._tables import Floats, Rows, Tables
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from unseen import Batch, BatchFit, Caveat, Fit
+from unseen.toolkit import count_grid
 
 from ._fitting import as_fit, cut, finite_unseen, lowered, too_few
-from ._geometric import Geometric, count_grid
+from ._geometric import Geometric
 from ._solution import Solution, solve
 from ._tables import Floats, Rows, Tables, Tail
 

@@ -243,10 +243,3 @@ def _insertions(tables: Tables, parameters: Floats) -> tuple[Floats, Floats]:
     starts = np.concatenate([join(means, shares), join(even, -even / 2)[:, None]], axis=1)
     chosen = np.take_along_axis(slope, best, axis=1) * (gains.max(axis=2) > 0)
     return starts, np.column_stack([chosen, slope.max(axis=1)])
-
-
-def count_grid(top: float, exact: int = 128, spacing: float = 0.05) -> Floats:
-    """Every count up to `exact`, and then whole numbers about `spacing` apart in their logarithm, up to `top`."""
-    top = np.floor(top)
-    far = np.geomspace(exact, top, int(np.log(top / exact) / spacing) + 2).round() if top > exact else np.empty(0)
-    return np.unique(np.concatenate([np.arange(1.0, min(top, exact) + 1), far]))

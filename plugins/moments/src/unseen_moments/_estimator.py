@@ -1,13 +1,9 @@
-"""`mao-lindsay`: its options, and its place among the estimators."""
-
-from typing import Annotated, Literal
-
-from pydantic import Field
+"""`mao-lindsay`: its place among the estimators."""
 
 import unseen
 from unseen import Batch, BatchFit, Context, Fit, Sample
 
-HIGHEST_ORDER = 15
+from ._options import HIGHEST_ORDER, BoundOptions
 
 
 class MaoLindsay(unseen.Estimator):
@@ -23,24 +19,17 @@ class MaoLindsay(unseen.Estimator):
     default_se = "bootstrap-frequencies"
     offers = ("variance",)
 
-    class Options(unseen.Options):
-        order: Annotated[int, Field(ge=1, le=HIGHEST_ORDER)] | Literal["max", "best-lower-limit"] = Field(
-            "best-lower-limit",
-            description="The order, or the last before the bounds fall, or that with the best lower limit.",
-        )
-        min_count: int = Field(
-            0, ge=0, lt=2**63, description="Use only frequencies that at least this many classes had."
-        )
+    Options = BoundOptions
 
-    def largest_count(self, options: Options) -> int:
+    def largest_count(self, options: BoundOptions) -> int:
         return 2 * HIGHEST_ORDER
 
-    def fit(self, sample: Sample, options: Options, context: Context) -> Fit:
+    def fit(self, sample: Sample, options: BoundOptions, context: Context) -> Fit:
         from ._selection import Selection
 
         return Selection(Batch.from_samples([sample], cutoff=self.largest_count(options)), options).row(0)
 
-    def fit_batch(self, batch: Batch, options: Options) -> BatchFit:
+    def fit_batch(self, batch: Batch, options: BoundOptions) -> BatchFit:
         from ._selection import Selection
 
         found = Selection(batch, options)

@@ -6,9 +6,9 @@ import numpy as np
 
 from unseen import Batch, Caveat, Fit, Status
 
-from ._estimator import HIGHEST_ORDER, MaoLindsay
 from ._log_ratio import log_ratio
 from ._mixing import mixing
+from ._options import HIGHEST_ORDER, BoundOptions
 from ._sequence import kernel, lower_bounds, run_length
 
 _Z = 1.6448536269514722  # The second rule compares one-sided 95% limits.
@@ -23,7 +23,7 @@ _NOT_CONVEX = Caveat(
 class Selection:
     """The chosen bound for every row of a batch, and NaN where there is none."""
 
-    def __init__(self, batch: Batch, options: MaoLindsay.Options) -> None:
+    def __init__(self, batch: Batch, options: BoundOptions) -> None:
         self._batch, self._options = batch, options
         self._f = f = np.column_stack([batch.f(x) for x in range(1, 2 * HIGHEST_ORDER + 1)])
         self._bounds = bounds = lower_bounds(f, batch.occasions)

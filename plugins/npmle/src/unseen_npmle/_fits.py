@@ -9,10 +9,10 @@ import numpy as np
 from unseen import Batch, BatchFit, Caveat, Fit, Status
 
 from . import _penalties
-from ._estimators import DEFAULT_CUTOFF, LARGEST_CUTOFF, CutoffOptions, Npmle, NpmleFull
 from ._likelihood import ZERO, Floats, Rows, log_likelihood
 from ._maximum import Maximum
 from ._model import PoissonMixture
+from ._options import DEFAULT_CUTOFF, LARGEST_CUTOFF, CutoffOptions, FullOptions, PenalizedOptions
 
 # A table is padded to the first of these that holds its counts, so that its shape is its own affair.
 _WIDTHS = np.array([15, 30, 60, LARGEST_CUTOFF])
@@ -153,7 +153,7 @@ def _fallback(fit: Fit, reason: Caveat) -> Fit:
 
 
 class PenalizedFits(Fits):
-    def __init__(self, batch: Batch, options: Npmle.Options) -> None:
+    def __init__(self, batch: Batch, options: PenalizedOptions) -> None:
         self._options = options
         self.name = "conditional" if options.penalty == "none" else f"{options.penalty} penalty"
         self.penalized_to_finite = options.penalty in ("adaptive", "linear")
@@ -184,7 +184,7 @@ class PenalizedFits(Fits):
 class FullFits(Fits):
     name = "full likelihood"
 
-    def __init__(self, batch: Batch, options: NpmleFull.Options) -> None:
+    def __init__(self, batch: Batch, options: FullOptions) -> None:
         self._totals, self._observed = options.profile, batch.observed
         super().__init__(batch, options)
 

@@ -9,7 +9,7 @@ import numpy as np
 from unseen import Caveat, Fit, Sample, Status
 
 from . import _models, _table
-from ._breakaway import BreakawayOptions
+from ._breakaway_options import BreakawayOptions
 from ._line import Line, regress
 from ._models import CurveFit
 from ._procedure import Data, Outcome, Round, predicted, search, total_variance

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 
 import unseen
 from unseen import Batch, Sample
+from unseen.toolkit import as_sample
 
 from ._kernels import KERNELS, KernelName, weights
 from ._table import Floats, dense
@@ -66,8 +67,7 @@ def smooth(
     >>> table.frequencies[3]
     2.0
     """
-    if not isinstance(sample, Sample):
-        raise unseen.UsageError("smooth takes a Sample. Build one with Sample.from_frequencies or Sample.from_counts.")
+    sample = as_sample(sample)
     if not isinstance(kernel, str) or kernel not in KERNELS:
         raise unseen.UsageError(f"There is no kernel {kernel!r}. The kernels are {', '.join(KERNELS)}.")
     try:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import unseen
 from unseen import Estimate, Estimator, Fit, Registry, Sample, UsageError
+from unseen.toolkit import as_study
 
 from . import _text
 
@@ -57,9 +58,8 @@ def name_of(spec: Spec) -> str:
     return spec.partition(":")[0].strip() if isinstance(spec, str) else str(spec["name"])
 
 
-def as_samples(given: Any) -> list[Sample]:
-    samples = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not samples or not all(isinstance(sample, Sample) for sample in samples):
+def as_samples(given: Any, registry: Registry) -> unseen.Study:
+    if not (samples := as_study(given, registry=registry)):
         raise UsageError("Expected a Sample or a list of them, as unseen.read and unseen.example give.")
     return samples
 

@@ -27,6 +27,7 @@ _KINDS = {
     "samples": "Richness across samples.",
 }
 _ENDINGS = ("png", "svg", "pdf")
+_SHARED = "metadata"  # A section's option of this name is the flag with which samples are read.
 _SECTION = "section_"  # Keeps a section's option apart from the command's own parameters.
 
 
@@ -69,15 +70,20 @@ class _WithSections(click.Command):
         # Click expects the same objects each time that it asks.
         if "unseen_report.flags" not in ctx.meta:
             ctx.meta["unseen_report.flags"] = _section_flags(_registry(ctx), own)
-        return [*own[:-1], *ctx.meta["unseen_report.flags"], own[-1]]
+        added = ctx.meta["unseen_report.flags"]
+        claimed = {flag for option in added for flag in option.opts}
+        return [*(parameter for parameter in own[:-1] if claimed.isdisjoint(parameter.opts)), *added, own[-1]]
 
 
 def _section_flags(registry: unseen.Registry, own: list[click.Parameter]) -> list[click.Option]:
-    taken = {flag for parameter in own for flag in (*parameter.opts, *parameter.secondary_opts)}
+    fixed = [parameter for parameter in own if not getattr(parameter, "gives_way", False)]
+    taken = {flag for parameter in fixed for flag in (*parameter.opts, *parameter.secondary_opts)}
     flags: dict[str, click.Option] = {}
     for section in registry.report_sections.values():
         for key, field in section.Options.model_fields.items():
             flag = "--" + key.replace("_", "-")
+            if key == _SHARED:
+                continue
             if flag in taken:
                 unseen.cli.tell(f"Warning: The section {section.name} cannot have {flag}, which the command uses.")
                 continue
@@ -142,6 +148,11 @@ def report_command(
         if isinstance(value, str) and output.is_file() and os.path.isfile(value) and output.samefile(value):
             raise unseen.UsageError(f"{output} is also an input, and would be overwritten.")
     registry = _registry(click.get_current_context())
+    given = click.get_current_context().params
+    # The file describes the samples before they are pooled. What a pool keeps of it is in the Study.
+    described = given["input_metadata"] and not (given["input_pool"] or given["input_incidence"])
+    if described and any(_SHARED in section.Options.model_fields for section in registry.report_sections.values()):
+        options[_SHARED] = given["input_metadata"]
     job = Job.checked(methods, False if se == "none" else se, level, registry, options)
     samples = inputs.read()
     if title is None and len(samples) > 1 and len(inputs.files) == 1 and not inputs.examples and inputs.files[0] != "-":

@@ -17,6 +17,7 @@ from markupsafe import Markup
 
 import unseen
 from unseen import Estimate, Registry, ReportData, Sample, Status, UsageError
+from unseen.toolkit import listed
 
 from . import _text
 from ._analysis import Request, SESpec, Spec, as_samples, name_of, names, split_methods
@@ -32,7 +33,7 @@ FEW = 6  # Up to this many samples are each shown in full.
 
 
 def report(
-    samples: Sample | Iterable[Sample],
+    samples: Sample | Iterable[Sample] | Any,
     methods: Spec | Iterable[Spec] | None = None,
     *,
     title: str | None = None,
@@ -48,7 +49,7 @@ def report(
     """The report, as one HTML page in ASCII that loads nothing.
 
     Args:
-        samples: One sample or many.
+        samples: One sample or many, or a table of them.
         methods: The first gives the answer. If there are more they are compared with it, and otherwise all are.
         title: The heading.
         detail: The names of the samples to show in full, with * as a wildcard. By default all of up to six are.
@@ -60,7 +61,7 @@ def report(
     RuntimeWarning.
     """
     job = Job.checked(methods, se, level, registry or Registry.installed(), options)
-    page, problems = job.run(as_samples(samples), title, detail, bootstrap, rng, executor)
+    page, problems = job.run(as_samples(samples, job.request.registry), title, detail, bootstrap, rng, executor)
     for problem in problems:
         warnings.warn(problem.message, RuntimeWarning, stacklevel=2)
     return page
@@ -90,7 +91,7 @@ class Job:
 
     def run(
         self,
-        samples: list[Sample],
+        samples: unseen.Study,
         title: str | None,
         detail: str | Iterable[str] | None,
         bootstrap: bool | None,
@@ -109,16 +110,14 @@ class Job:
         compared = [result for made in chapters.values() for result in made.results]
         parts: dict[str, Any] = {"chapters": chapters, "names": titles}
         if len(samples) > 1:
-            label = _text.listed(
-                dict.fromkeys(_text.label(r, registry) for r in {a.method: a for a in answers}.values())
-            )
+            label = listed(dict.fromkeys(_text.label(r, registry) for r in {a.method: a for a in answers}.values()))
             columns = [_overview.Column(label, answers, named=True)]
             columns += _overview.other_columns(request, samples, label, seed, executor, slow=self.all_asked)
             compared += [result for column in columns[1:] for result in column.results]
             parts["overview"] = _overview_parts(request, samples, titles, columns, detailed, slow=self.all_asked)
 
         data = ReportData(
-            samples=tuple(samples),
+            samples=unseen.Study(samples, samples.notes),
             results=tuple(answers),
             method=request.main,
             level=level,
@@ -146,7 +145,7 @@ def _chosen(titles: list[str], detail: str | Iterable[str] | None) -> list[int]:
         matches = {place for place, name in enumerate(titles) if name == pattern}
         matches = matches or {place for place, name in enumerate(titles) if fnmatchcase(name, pattern)}
         if not matches:
-            raise UsageError(f"No sample matches {pattern!r}. The samples are {_text.listed(titles, most=5)}.")
+            raise UsageError(f"No sample matches {pattern!r}. The samples are {listed(titles, most=5)}.")
         places |= matches
     return sorted(places)
 

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 from unicodedata import east_asian_width
@@ -29,13 +29,6 @@ def shortened(text: str, most: int) -> str:
     if any(east_asian_width(c) in "WF" for c in text):
         most //= 2
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
-
-
-def listed(items: Iterable[str], conjunction: str = "and", most: int | None = None) -> str:
-    words = list(items)
-    if most is not None and len(words) > most + 1:
-        words[most:] = [f"{len(words) - most:,} more"]
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def continued(sentence: str, names: str = "") -> str:

@@ -31,7 +31,7 @@ class Block:
     start: int
     rows: int
     level: float
-    registry: unseen.Registry | None
+    registry: unseen.Catalogues | None
 
     def run(self) -> Outcome:
         rng = np.random.default_rng([self.cell.seed, self.start])
@@ -50,7 +50,7 @@ class Block:
         return Outcome(none, [nothing] * len(self.cell.methods))
 
 
-def divide(cell: Cell, replicates: int, level: float, registry: unseen.Registry | None) -> Iterator[Block]:
+def divide(cell: Cell, replicates: int, level: float, registry: unseen.Catalogues | None) -> Iterator[Block]:
     """Blocks large enough for batched methods and many enough for workers, whatever the number of workers."""
     size = min(max(replicates // 8, 25), 1000, cell.sampler.most_rows)
     for start in range(0, replicates, size):

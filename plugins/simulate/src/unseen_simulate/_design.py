@@ -91,7 +91,7 @@ def at(place: object) -> Iterator[None]:
         raise type(error)(f"{place}: {error}" if place else str(error)) from None
 
 
-def resolve(given: Mapping[str, Any], registry: unseen.Registry | None) -> Design:
+def resolve(given: Mapping[str, Any], registry: unseen.Catalogues | None) -> Design:
     keys = Keys.checked(given)
     populations = list(_populations(keys.population))
     samplings = list(_samplings(keys.sampling))
@@ -165,7 +165,7 @@ def _check_size(cells: int) -> None:
         raise unseen.UsageError(f"The lists cross into {cells} cells. The most is {_MOST_CELLS}.")
 
 
-def _methods(keys: Keys, kinds: set[bool], registry: unseen.Registry | None) -> dict[bool, tuple[Method, ...]]:
+def _methods(keys: Keys, kinds: set[bool], registry: unseen.Catalogues | None) -> dict[bool, tuple[Method, ...]]:
     """The methods for samples without occasions (False) and with them (True)."""
     found: dict[bool, dict[str, Method]] = {incidence: {} for incidence in sorted(kinds)}
     for place, given in _numbered("methods", keys.methods):
@@ -183,7 +183,7 @@ def _methods(keys: Keys, kinds: set[bool], registry: unseen.Registry | None) -> 
     return {incidence: tuple(methods.values()) for incidence, methods in found.items()}
 
 
-def _resolved(given: Any, keys: Keys, incidence: bool, registry: unseen.Registry | None) -> Iterator[Method]:
+def _resolved(given: Any, keys: Keys, incidence: bool, registry: unseen.Catalogues | None) -> Iterator[Method]:
     """The core checks a call on an empty sample as on any other, and records what the call resolved to."""
     label, se = None, keys.se
     if isinstance(given, Mapping):

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import unseen
-
-from ._settings import unknown
+from unseen.toolkit import unknown
 
 
 def shipped() -> dict[str, Path]:

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 
 import unseen
+from unseen.toolkit import unknown
 
 from . import _models
 from ._models import Floats, Model
 from ._sampling import Sampler, Sampling
-from ._settings import unknown
 from ._tweedie import PoissonTweedie
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None

@@ -1,13 +1,13 @@
 """Settings that are checked as they are read, with errors that name the key."""
 
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from reprlib import repr as brief
 from typing import Any, Self
 
 from pydantic import ValidationError, field_validator
 
 import unseen
+from unseen.toolkit import unknown
 
 
 class Settings(unseen.Options):
@@ -37,9 +37,3 @@ def _complaint(problem: Mapping[str, Any]) -> str:
     if problem["type"] == "missing":
         return f"{problem['loc'][0]} is missing."
     return f"{problem['loc'][0]} cannot be {brief(problem['input'])}: {cause[0].lower()}{cause[1:]}."
-
-
-def unknown(what: str, name: object, valid: Iterable[str]) -> str:
-    if near := get_close_matches(str(name), list(valid), n=1, cutoff=0.7):
-        return f"There is no {what} {name!r}. Did you mean {near[0]}?"
-    return f"There is no {what} {name!r}. Choose from {', '.join(valid)}."

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import unseen
+from unseen.toolkit import Results
 
 from . import _files
 from ._blocks import WORKER_ERROR, Outcome, divide, run_all
@@ -26,14 +27,20 @@ Row = dict[str, Any]
 FAULTS = (WORKER_ERROR, "plugin-error")
 
 
+class Simulation(Results[Row]):
+    """A list of rows, one for each population, depth and method."""
+
+    _shown = ("population", "classes", "individuals", "occasions", "method", "mean", "bias", "rmse", "coverage")
+
+
 def simulate(
     design: str | PathLike[str] | Mapping[str, Any] | None = None,
     *,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,
-    registry: unseen.Registry | None = None,
+    registry: unseen.Catalogues | None = None,
     **keys: Any,
-) -> list[Row]:
+) -> Simulation:
     """Run a simulation study. Gives one dictionary for each population, depth and method, all with the same keys.
 
     Args:
@@ -53,7 +60,7 @@ def simulate(
         raise unseen.UsageError(f"A design is a path, a name or a mapping, not {type(design).__name__}.")
     with at(source):
         resolved = resolve(given | keys, registry)
-    return run(resolved, Checkpoint(None if checkpoint is None else Path(checkpoint)), executor, registry)
+    return Simulation(run(resolved, Checkpoint(None if checkpoint is None else Path(checkpoint)), executor, registry))
 
 
 def unfinished(design: Design, kept: Checkpoint) -> list[Cell]:
@@ -66,7 +73,7 @@ def unfinished(design: Design, kept: Checkpoint) -> list[Cell]:
     return list({cell.seed: cell for cell in cells}.values())
 
 
-def run(design: Design, kept: Checkpoint, executor: Executor | None, registry: unseen.Registry | None) -> list[Row]:
+def run(design: Design, kept: Checkpoint, executor: Executor | None, registry: unseen.Catalogues | None) -> list[Row]:
     cells = unfinished(design, kept)
     blocks = (block for cell in cells for block in divide(cell, design.replicates, design.level, registry))
     outcomes: dict[int, dict[int, Outcome]] = defaultdict(dict)

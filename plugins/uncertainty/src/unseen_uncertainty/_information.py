@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen import ProbabilityModel, Sample
+from unseen import ProbabilityModel
+from unseen.toolkit import count_grid
 
 Floats = NDArray[np.float64]
 
@@ -14,17 +15,9 @@ _EXACT = 256
 _SPACING = 0.02
 
 
-def classes_counted(sample: Sample, model: ProbabilityModel) -> float:
-    """The classes that entered the likelihood."""
-    if model.cutoff is None or model.tail == "censored":
-        return sample.observed
-    return sum(f for j, f in sample.frequencies.items() if j <= model.cutoff)
-
-
 def counts_up_to(top: float) -> tuple[Floats, Floats]:
     """Counts from 1, and the weights that turn a sum over them into one over every count up to `top`."""
-    far = np.geomspace(_EXACT, top, int(np.log(top / _EXACT) / _SPACING) + 2).round() if top > _EXACT else np.empty(0)
-    j = np.unique(np.concatenate([np.arange(1.0, min(top, _EXACT) + 1), far]))
+    j = count_grid(top, _EXACT, _SPACING)
     padded = np.concatenate([[0], j, [top + 1]])
     return j, (padded[2:] - padded[:-2]) / 2
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from unseen import Caveat, Context, Fitted, Interval, ProbabilityModel, Sample, SEMethod
+from unseen.toolkit import classes_counted
 
-from ._information import Cells, Floats, classes_counted, counts_up_to, slopes
+from ._information import Cells, Floats, counts_up_to, slopes
 
 # The search ends at this multiple of the estimate of the unseen, or of 1 if that is larger.
 _FARTHEST = 1e4

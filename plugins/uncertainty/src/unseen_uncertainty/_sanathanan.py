@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from unseen import Caveat, Context, Fitted, Interval, SEMethod
+from unseen.toolkit import classes_counted
 
-from ._information import Cells, classes_counted
+from ._information import Cells
 
 # The smallest eigenvalue of the information's correlation form that rounding cannot have produced.
 _SINGULAR = 1e-10

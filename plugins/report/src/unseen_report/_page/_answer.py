@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from statistics import median
 
 from unseen import Estimate, Sample
+from unseen.toolkit import listed
 
-from .._text import continued, counted, interval, level, listed, percent, shortened, total, whole
+from .._text import continued, counted, interval, level, percent, shortened, total, whole
 from ._blocks import Notice, Opening
 
 _CLASSES = "A class is whatever was counted: a species, a gene, a word."

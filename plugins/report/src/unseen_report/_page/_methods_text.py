@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from unseen import Estimate, Estimator, Registry, Sample, SEMethod, Status
+from unseen.toolkit import listed
 
-from .._text import continued, counted, interval, label, level, listed, settings, total
+from .._text import continued, counted, interval, label, level, settings, total
 from ._answer import assumption_of, effort
 from ._sections import Section
 

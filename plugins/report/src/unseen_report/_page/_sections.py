@@ -17,6 +17,7 @@ from unseen import (
     UnseenError,
     UsageError,
 )
+from unseen.toolkit import listed
 
 from .. import _style, _text
 from ._blocks import Notice, Picture, Problem, Table
@@ -43,7 +44,7 @@ def with_options(registry: Registry, given: Mapping[str, Any]) -> list[tuple[Rep
     sections = registry.report_sections.values()
     known = sorted({key for section in sections for key in section.Options.model_fields})
     for key in given.keys() - known:
-        choices = f"Its sections take {_text.listed(known)}." if known else "No installed section takes any."
+        choices = f"Its sections take {listed(known)}." if known else "No installed section takes any."
         raise UsageError(f"The report has no option {key!r}. {choices}")
     found = []
     for section in sections:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import unseen
 from unseen import Estimate, Registry, Sample, UsageError
+from unseen.toolkit import listed
 
 from .. import _style, _text
 from .._analysis import Analysis, Request, SESpec, Spec, as_samples, names, split_methods
@@ -34,7 +35,7 @@ _WIDTH = 6.5  # inches: the text of a printed page
 
 def plot(
     kind: str,
-    data: Sample | Estimate | Iterable[Sample] | Iterable[Estimate],
+    data: Sample | Estimate | Iterable[Sample] | Iterable[Estimate] | Any,
     methods: Spec | Iterable[Spec] | None = None,
     *,
     axes: Axes | None = None,
@@ -73,20 +74,22 @@ def prepared(
     registry: Registry,
 ) -> Plot:
     if kind not in KINDS:
-        raise UsageError(f"There is no plot {kind!r}. Choose from {_text.listed(KINDS, 'or')}.")
+        raise UsageError(f"There is no plot {kind!r}. Choose from {listed(KINDS, 'or')}.")
+    if hasattr(data, "shape") or isinstance(data, Mapping):
+        data = as_samples(data, registry)
     items = list(data) if isinstance(data, Iterable) and not isinstance(data, Estimate | str) else [data]
     if items and all(isinstance(item, Estimate) for item in items):
         if methods is not None:
             raise UsageError("These estimates are finished, so methods cannot be chosen. Pass the samples instead.")
         return _of_results(kind, items, registry)
-    samples = as_samples(items)
+    samples = as_samples(items, registry)
     named, every = split_methods(methods)
     if kind == "samples":
         specs = [*named, *["all"] * every] or None
         found = unseen.estimate_many(samples, specs, se=se, level=level, rng=rng, executor=executor, registry=registry)
         return _of_results(kind, found, registry)
     if len(samples) > 1:
-        choices = _text.listed(names(sample.name for sample in samples), most=4)
+        choices = listed(names(sample.name for sample in samples), most=4)
         raise UsageError(
             f"The {kind} plot shows one sample, and there are {len(samples):,}: {choices}. "
             "Pass one; on the command line, --sample NAME chooses it."

@@ -1,0 +1,1 @@
+"""All that a plugin's author reads: the protocols, and what they take and return."""

@@ -1,0 +1,1 @@
+"""Samples, batches, studies and errors: what every other layer works on."""

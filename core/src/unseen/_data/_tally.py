@@ -1,0 +1,145 @@
+"""The frequency tables of all the samples in a matrix of counts, found in a few passes over its cells."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._counts import LARGEST, advice_on_fractions, objection, shown
+from ._errors import DataError
+from ._matrix import Matrix
+
+Integers = NDArray[np.int64]
+# A sample's name, its {j: f_j}, its classes and its individuals.
+Tally = tuple[str, dict[int, int], int, int]
+
+# Arrays of rows, of j and of f_j, in the order of the rows and then of j.
+Frequencies = tuple[Integers, Integers, Integers]
+
+_CELLS = 2**16  # Cells tallied at once: few enough to stay in the processor's cache.
+_SAMPLES = 256
+_BINS = 128  # In a dense table, counts below this are binned and the few others sorted.
+
+
+def tallies(matrix: Matrix) -> Iterator[Tally]:
+    for start in range(0, len(matrix.samples), _SAMPLES):
+        block = matrix.cells[start : start + _SAMPLES]
+        if not hasattr(block, "indptr") and not _has_gaps(block) and block.dtype.kind in "iuf":
+            found = _by_binning(np.asarray(block))
+        else:
+            found = _by_sorting(*_entries(block))
+        if found is None:
+            _refuse(matrix, start)
+        yield from _by_sample(matrix.samples[start : start + _SAMPLES], *found)
+
+
+def _by_binning(block: NDArray[Any]) -> Frequencies | None:
+    """None if a cell is not a count."""
+    height, width = block.shape
+    bins = np.zeros((height, _BINS + 1), np.int64)
+    rows, large = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    # Each tile is a few long runs of memory, whichever way the table is stored.
+    by_columns = abs(block.strides[0]) < abs(block.strides[1])
+    down = height if by_columns else max(_CELLS // max(width, 1), 1)
+    for top, left in product(range(0, height, down), range(0, width, _CELLS // down)):
+        tile = block[top : top + down, left : left + _CELLS // down]
+        counts = tile.astype(np.int64, copy=False) if tile.dtype.kind in "iu" else _as_counts(tile)
+        if counts is None:
+            return None
+        # Without its sign a negative number is a large one, and those are checked as they are sorted.
+        keys = np.minimum(counts.view(np.uint64), _BINS, order="F" if by_columns else "C").view(np.int64)
+        flat = keys.ravel("K")
+        row, column = np.unravel_index(np.flatnonzero(flat == _BINS), keys.shape, "F" if by_columns else "C")
+        rows.append(row + top)
+        large.append(counts[row, column])
+        keys += np.arange(len(keys))[:, None] * (_BINS + 1)
+        bins[top : top + down] += np.bincount(flat, minlength=len(keys) * (_BINS + 1)).reshape(len(keys), -1)
+    if (rest := _by_sorting(np.concatenate(rows), np.concatenate(large))) is None:
+        return None
+    bins[:, [0, _BINS]] = 0
+    row, j = np.nonzero(bins)
+    row, j, f = map(np.append, (row, j, bins[row, j]), rest)
+    order = np.argsort(row, kind="stable")
+    return row[order], j[order], f[order]
+
+
+def _by_sorting(rows: Integers, values: Any) -> Frequencies | None:
+    """One sort of (row, count) pairs, each packed into an integer. None if a value is not a count."""
+    if (counts := _as_counts(values)) is None:
+        return None
+    span, distinct = int(counts.max(initial=0)) + 1, None
+    if span * _SAMPLES > LARGEST:  # Their ranks stand in for counts too large to pack.
+        distinct, counts = np.unique(counts, return_inverse=True)
+        span = len(distinct)
+    keys = rows * span + counts
+    pairs, f = np.unique(keys.astype(np.int32) if span * _SAMPLES < 2**31 else keys, return_counts=True)
+    row, j = np.divmod(pairs.astype(np.int64), span)
+    if distinct is not None:
+        j = distinct[j]
+    return row[j > 0], j[j > 0], f[j > 0]
+
+
+def _entries(block: Any) -> tuple[Integers, Any]:
+    """The row and the value of each cell that is not plainly zero."""
+    if hasattr(block, "indptr"):
+        return np.repeat(np.arange(block.shape[0]), np.diff(block.indptr)), block.data
+    if _has_gaps(block):
+        block = np.where(block.mask, None, block.data)
+    cells = np.asarray(block).ravel()
+    filled = np.flatnonzero(cells != 0) if cells.dtype.kind in "iuf" else np.arange(cells.size)
+    return filled // max(block.shape[1], 1), cells[filled]
+
+
+def _has_gaps(block: Any) -> bool:
+    return bool(np.any(getattr(block, "mask", False)))
+
+
+def _as_counts(values: Any) -> Integers | None:
+    """The values as integers, or None if any is not a count."""
+    if not values.size:
+        return np.zeros(0, np.int64)
+    if values.dtype.kind not in "iuf":
+        items = values.tolist()
+        plain = set(map(type, items)) == {int} and min(items) >= 0 and max(items) <= LARGEST
+        valid = values.dtype.kind == "O" and (plain or not any(map(objection, items)))
+        return np.fromiter(map(int, items), np.int64, len(items)) if valid else None
+    if not 0 <= values.min().item() <= values.max().item() <= LARGEST:
+        return None
+    counts: Integers = values.astype(np.int64, copy=False)
+    return None if values.dtype.kind == "f" and (counts != values).any() else counts
+
+
+def _by_sample(names: Sequence[str], row: Integers, j: Integers, f: Integers) -> Iterator[Tally]:
+    edges = np.searchsorted(row, np.arange(len(names) + 1))
+    exact = np.int64 if int(j.max(initial=0)) * int(f.sum()) <= LARGEST else object
+    observed, individuals = (
+        np.diff(np.append(0, terms).cumsum()[edges]).tolist() for terms in (f, j.astype(exact) * f)
+    )
+    entries = zip(j.tolist(), f.tolist(), strict=True)
+    tables = (dict(islice(entries, length)) for length in np.diff(edges).tolist())
+    return zip(names, tables, observed, individuals, strict=True)
+
+
+def _refuse(matrix: Matrix, start: int) -> NoReturn:
+    """Name the first cell, from this sample on, that is not a count."""
+    for row in range(start, len(matrix.samples)):
+        line = matrix.cells[row : row + 1]
+        if _as_counts(_entries(line)[1]) is not None:
+            continue
+        values = list(line.toarray()[0] if hasattr(line, "indptr") else line.ravel())
+        for column, value in enumerate(values):
+            if problem := objection(value):
+                label = column + 1 if matrix.classes is None else repr(str(matrix.classes[column]))
+                message = f"Sample {matrix.samples[row]!r}, class {label}: the count ({shown(value)}) {problem}."
+                if "whole" in problem:
+                    message += " " + advice_on_fractions(values)
+                elif "missing" in problem:
+                    message += " Write 0 for a class that was not seen: in pandas, with fillna(0)."
+                elif isinstance(value, bool | np.bool_):
+                    message += " To count presences as 1, convert the table with astype(int)."
+                elif isinstance(value, str):
+                    message += " If these are labels, pass a pandas frame to unseen.read, which sets them aside."
+                raise DataError(message)
+    raise DataError(f"A table of counts cannot hold values of the type {matrix.cells.dtype}.")

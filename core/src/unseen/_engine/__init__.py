@@ -1,0 +1,1 @@
+"""From a plan to results: running methods, guarding them, and sharing the work out."""

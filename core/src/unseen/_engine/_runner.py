@@ -1,0 +1,91 @@
+"""Carrying out a plan: sample → fit → interval and tests → Estimate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .._contract._context import Context, Fitted
+from .._contract._fit import Fit
+from .._contract._results import Estimate, Interval
+from .._data._batch import Batch
+from .._data._sample import Sample
+from . import _guard
+from ._plan import Plan
+from ._recorder import Recorder, builds_on
+from ._refitting import Refitter
+from ._variances import variances
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_NO_INTERVAL = Interval()
+
+
+def run(
+    plan: Plan, samples: Sequence[Sample], seeds: Sequence[int], executor: Executor | None = None
+) -> list[Estimate]:
+    """One estimate for each sample, with the methods' batched forms where they have them."""
+
+    def context(row: int, stream: str) -> Context:
+        return Context(plan.level, plan.registry, executor, seeds[row], stream)
+
+    fits, intervals = _together(plan, samples)
+    answered = {}
+    for row, sample in enumerate(samples):
+        if row not in fits:
+            fits[row] = _guard.fit(plan.estimator, sample, plan.options, context(row, "fit"))
+        wanted = plan.tests or (plan.se and row not in intervals)
+        if wanted and (fitted := as_fitted(plan, sample, fits[row], context(row, "fit"))):
+            answered[row] = fitted
+
+    if plan.se:
+        method, options = plan.se
+        rows = [row for row in answered if row not in intervals]
+        found = _guard.intervals(method, [answered[r] for r in rows], options, [context(r, "se") for r in rows])
+        intervals.update(zip(rows, found, strict=True))
+    elif plan.no_interval:
+        intervals = {row: Interval(warnings=(plan.no_interval,)) for row, fit in fits.items() if fit.unseen is not None}
+
+    record = Recorder(plan)
+    results = []
+    for row, sample in enumerate(samples):
+        outcomes = {
+            test.name: _guard.test(test, answered[row], options, context(row, f"gof {test.name}"))
+            for test, options in (plan.tests if row in answered else ())
+        }
+        results.append(record(sample, seeds[row], fits[row], intervals.get(row, _NO_INTERVAL), outcomes))
+    return results
+
+
+def as_fitted(plan: Plan, sample: Sample, fit: Fit, context: Context) -> Fitted | None:
+    if fit.unseen is None:
+        return None
+    again = Refitter(plan.estimator, plan.options, context)
+    observed = builds_on(sample, fit)
+    return Fitted(sample, fit, plan.estimator, plan.options, observed, float(fit.unseen), again.sample, again.batch)
+
+
+def _together(plan: Plan, samples: Sequence[Sample]) -> tuple[dict[int, Fit], dict[int, Interval]]:
+    """The fits and the intervals that the methods can give on arrays, by row."""
+    estimator = plan.estimator
+    rows = [row for row, sample in enumerate(samples) if not _guard.refusal(estimator, sample)]
+    if len(rows) < 2:
+        return {}, {}
+    batch = Batch.from_samples([samples[row] for row in rows], cutoff=_guard.largest_count(estimator, plan.options))
+    together = _guard.fit_batch(estimator, batch, plan.options)
+    if together is None or together.row is None:
+        return {}, {}
+    fits = {row: _guard.checked_fit(estimator, samples[row], partial(together.row, i)) for i, row in enumerate(rows)}
+
+    intervals = {}
+    for row, variance in zip(rows, variances(plan, batch, together).tolist(), strict=True):
+        # A row with no variance is asked again by itself, which gives the reason.
+        if (unseen := fits[row].unseen) is not None and 0 < variance < math.inf:
+            observed = builds_on(samples[row], fits[row])
+            interval = Interval.from_variance(variance, observed=observed, unseen=float(unseen), level=plan.level)
+            if interval.upper is None or interval.upper < math.inf:
+                intervals[row] = interval
+    return fits, intervals

@@ -1,0 +1,1 @@
+"""Finding plugins, and naming methods with their options."""

@@ -1,0 +1,144 @@
+"""What people call their columns."""
+
+import re
+
+from ..._data._labels import CLASS_WORDS, SAMPLE_WORDS, words_of
+from ..._data._labels import names_labels as names_labels
+
+_RANKS = {"domain", "kingdom", "phylum", "class", "order", "family", "genus", "taxonomy"}
+_AMOUNT = {
+    *("count", "counts", "abundance", "reads", "individuals", "n", "number", "num", "no", "freq", "frequency"),
+    *("value", "total", "quantity"),
+}
+_TIMES = {
+    *("j", "i", "k", "r", "x", "index", "var1", "times", "frequency", "frequencies", "freq", "abundance"),
+    *("count", "counts", "captures", "occurrences", "individuals", "multiplicity", "incidence", "reads"),
+}
+_CLASSES = {
+    *("f", "fj", "fi", "fk", "fx", "n", "nj", "ni", "nk", "nr", "frequency", "frequencies", "freq", "count", "counts"),
+    *("classes", "species", "taxa", "otus", "types", "genes", "words", "animals", "number", "num", "no"),
+}
+_COVARIATES = {
+    *("year", "month", "date", "lat", "latitude", "lon", "longitude", "elevation", "elev", "altitude", "ph"),
+    *("temperature", "length", "confidence", "percent", "percentage", "proportion", "fraction", "relative"),
+}
+# `Day` or `Treatment` can also be the name of a sample.
+_OF_SAMPLES = {
+    "day",
+    "time",
+    "week",
+    "season",
+    "replicate",
+    "rep",
+    "block",
+    "treatment",
+    "group",
+    "long",
+    "depth",
+    "area",
+}
+_SEEN = {"singletons": "1", "doubletons": "2", "tripletons": "3"}
+_TOTALS = {
+    kind + word
+    for kind in ("", "grand", "sub", "row", "col", "column")
+    for word in (
+        "total",
+        "totals",
+        "sum",
+        "sums",
+        "totale",
+        "totaal",
+        "summe",
+        "gesamt",
+        "suma",
+        "soma",
+        "итого",
+        "合计",
+        "合計",
+    )
+}
+_SPACING = str.maketrans("", "", " _.:-")
+
+
+def names_identifiers(heading: str) -> bool:
+    """`taxid`, `OTU ID`: labels even where they are numbers, and are not the first column."""
+    return heading.lower().endswith("id") and names_labels(heading)
+
+
+def names_samples(heading: str) -> bool:
+    return names_labels(heading) and bool(words_of(heading) & SAMPLE_WORDS)
+
+
+def names_kinds(heading: str) -> bool:
+    """A column that says which class: `species`, `OTU ID`."""
+    return names_labels(heading) and bool(words_of(heading) & CLASS_WORDS) and not names_samples(heading)
+
+
+def names_one_class(heading: str) -> bool:
+    """`Otu001`, `ASV_12`, `sp3`."""
+    return bool(re.fullmatch(r"(?i)(z?otu|asv|sp|species|taxon)[ _.-]?[0-9]+", heading))
+
+
+def names_rank(heading: str) -> bool:
+    return heading.lower() in _RANKS
+
+
+def names_amounts(heading: str) -> bool:
+    """The counts of a long table: `count`, `n`, `number of individuals`."""
+    words = words_of(heading)
+    return bool(words & _AMOUNT) and words <= _AMOUNT | {"read", "individual"}
+
+
+def names_covariate(heading: str, *, beside_samples: bool = True) -> bool:
+    """Numbers that describe a sample or a class, and count nothing: `year`, `elevation (m)`, `%`."""
+    words = words_of(heading)
+    known = _COVARIATES | _OF_SAMPLES if beside_samples else _COVARIATES
+    return heading == "%" or (bool(words & known) and words <= known | {"m", "cm", "abundance", "decimal"})
+
+
+def names_times(heading: str) -> bool:
+    """The first column of a frequency table: `frequency`, `times seen`, `j`."""
+    words = words_of(heading)
+    return bool(words & _TIMES) and words <= _TIMES | {"number", "n", "no"}
+
+
+def frequency_named(label: str) -> str | None:
+    """The frequency that `f1`, `Q_2` or `singletons` stands for."""
+    if symbol := re.fullmatch(r"(?i)[fq]_?([0-9]+\+?)", label):
+        return symbol[1]
+    return _SEEN.get(label.lower())
+
+
+def names_classes(heading: str) -> bool:
+    """The second column of a frequency table: `species`, `number of classes`, `f_j`."""
+    words = words_of(heading)
+    return bool(words & _CLASSES) and words <= _CLASSES | {"j", "i", "k"}
+
+
+def is_total(heading: str) -> bool:
+    return heading.lower().translate(_SPACING) in _TOTALS
+
+
+def is_summary(heading: str) -> bool:
+    """`Total`, and what stands beside it: `Total individuals`, `Number of species`, `Mean`."""
+    if is_total(heading):
+        return True
+    if not heading.lower().startswith(("total", "mean", "average", "richness", "species rich", "species count", "n")):
+        return False
+    words = words_of(heading) - {"species", "taxa", "otus"}
+    counted = "total" in words or (bool(words) and words != words_of(heading))
+    return (counted and words <= _AMOUNT) or words in ({"mean"}, {"average"}, {"richness"})
+
+
+def hints_at_total(heading: str) -> bool:
+    """`All`, `Total reads`, or no name at all: totals if they add up."""
+    return not heading or bool(words_of(heading) & {"all", "total", "totals", "sum", "pooled", "combined", "overall"})
+
+
+def is_sequence(heading: str) -> bool:
+    return len(heading) >= 8 and not heading.upper().strip("ACGTN")
+
+
+def in_series(label: str, other: str) -> bool:
+    """Whether two labels differ only in a number, as `t1` and `t2` do."""
+    return label != other and not label.isdecimal() and re.sub(r"\d+", "0", label) == re.sub(r"\d+", "0", other)

@@ -1,0 +1,22 @@
+"""What several plugins need beside the protocols, so that they all behave alike."""
+
+from ._calls._arguments import as_sample, as_study
+from ._calls._metadata import read_metadata, read_rows
+from ._contract._likelihoods import classes_counted, count_grid
+from ._contract._tabular import Results, Tabular
+from ._data._table import is_missing
+from ._data._words import listed, unknown
+
+__all__ = [
+    "Results",
+    "Tabular",
+    "as_sample",
+    "as_study",
+    "classes_counted",
+    "count_grid",
+    "is_missing",
+    "listed",
+    "read_metadata",
+    "read_rows",
+    "unknown",
+]
