@@ -50,7 +50,11 @@ def option_rows(methods):
 def section(plugin):
     registry = unseen.Registry.installed([plugin])
     needing = {"SE method": registry.se_methods.values(), "Test": registry.goodness_tests.values()}
-    plain = {"Reader": registry.readers.values(), "Report section": registry.report_sections.values()}
+    plain = {
+        "Measure": registry.measures.values(),
+        "Reader": registry.readers.values(),
+        "Report section": registry.report_sections.values(),
+    }
     methods = [m for group in (registry.estimators.values(), *needing.values(), *plain.values()) for m in group]
     tables = [
         table(

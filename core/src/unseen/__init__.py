@@ -28,6 +28,7 @@ from ._contract._estimates import Estimates, Interrupted
 from ._contract._file_format import CountTable, Reader, Source
 from ._contract._fit import BatchFit, Fit, FittedCurve, Mixing, Posterior, ProbabilityModel, Status
 from ._contract._hooks import hookimpl
+from ._contract._measure import Measure, Measurement
 from ._contract._progress import progress
 from ._contract._protocols import Estimator, GoodnessOfFit, Options, SEMethod
 from ._contract._results import Estimate, Goodness, Interval
@@ -63,6 +64,8 @@ __all__ = [
     "GoodnessOfFit",
     "Interrupted",
     "Interval",
+    "Measure",
+    "Measurement",
     "Mixing",
     "Options",
     "PluginError",

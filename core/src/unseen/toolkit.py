@@ -1,6 +1,7 @@
 """What several plugins need beside the protocols, so that they all behave alike."""
 
 from ._calls._arguments import as_sample, as_study
+from ._calls._measure import measure
 from ._calls._metadata import read_metadata, read_rows
 from ._contract._likelihoods import classes_counted, count_grid
 from ._contract._tabular import Results, Tabular
@@ -16,6 +17,7 @@ __all__ = [
     "count_grid",
     "is_missing",
     "listed",
+    "measure",
     "read_metadata",
     "read_rows",
     "unknown",

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from .._contract._file_format import Reader
+from .._contract._measure import Measure
 from .._contract._plain import spec_text
 from .._contract._protocols import Estimator, GoodnessOfFit, Method, SEMethod, capabilities
 from .._data._errors import UsageError
@@ -21,6 +22,7 @@ _TITLES = {
     "estimator": "Method (-m)",
     "se-method": "SE method (--se)",
     "goodness-of-fit": "Test (--gof)",
+    "measure": "Measure",
     "reader": "Format (--reader)",
 }
 
@@ -70,6 +72,8 @@ def _method(method: Method, registry: Registry) -> dict[str, Any]:
             "kind": "se-method" if isinstance(method, SEMethod) else "goodness-of-fit",
             "needs": sorted(method.needs),
         }
+    elif isinstance(method, Measure):
+        entry |= {"kind": "measure", "data": sorted(method.data)}
     else:
         entry["kind"] = "reader" if isinstance(method, Reader) else "report-section"
     defaults = method.Options().model_dump(mode="json")
@@ -110,6 +114,8 @@ def _page(entry: dict[str, Any], width: int | None) -> list[str]:
             "Estimates": "the total" if entry["target"] == "total" else "a lower bound",
             "Interval": entry["default_se"] or "none",
         }
+    elif "data" in entry:
+        facts["Data"] = listed(entry["data"], "or")
     elif "needs" in entry:
         facts["Needs"] = ", ".join(entry["needs"])
     lines = [*paragraph(f"{entry['name']}: {entry['summary']}", width), ""]

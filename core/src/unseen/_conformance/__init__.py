@@ -7,12 +7,13 @@ from os import PathLike
 from pathlib import Path
 
 from .._contract._catalogues import Catalogues
+from .._contract._measure import Measure
 from .._contract._protocols import Estimator, Method, SEMethod
 from .._data._errors import DataError, UsageError
 from .._data._words import listed, unknown
 from .._loading import _specs
 from .._loading._registry import resolve_registry
-from . import _estimator_rules, _interval_rules, _program, _references, _shared_rules, _test_rules
+from . import _estimator_rules, _interval_rules, _measure_rules, _program, _references, _shared_rules, _test_rules
 from ._check import Check
 from ._lists import KnownFailures, matches
 from ._references import Case
@@ -133,6 +134,8 @@ def _of_program(name: str, spec: str, cases: list[Case], program: _program.Progr
 
 
 def _rules(method: Method) -> dict[str, Callable[[Subject], None]]:
+    if isinstance(method, Measure):
+        return {"description": _shared_rules.description, **_measure_rules.RULES}
     if isinstance(method, Estimator):
         return {**_shared_rules.RULES, **_estimator_rules.RULES}
     return {**_shared_rules.RULES, **(_interval_rules.RULES if isinstance(method, SEMethod) else _test_rules.RULES)}

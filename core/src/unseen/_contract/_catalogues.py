@@ -13,6 +13,7 @@ from .._data._words import unknown
 
 if TYPE_CHECKING:
     from ._file_format import Reader
+    from ._measure import Measure
     from ._protocols import Estimator, GoodnessOfFit, Method, SEMethod
     from ._section import ReportSection
 
@@ -57,7 +58,7 @@ class Catalogues:
     """The methods on offer, to look up but not to add to. Every `registry=` takes one, and a `Registry` is one.
 
     Attributes:
-        estimators, se_methods, goodness_tests, readers, report_sections: Read-only mappings of names to methods.
+        estimators, se_methods, goodness_tests, measures, readers, report_sections: Read-only mappings by name.
         problems: One message for each plugin that could not be loaded, and each name that two claim.
     """
 
@@ -65,6 +66,7 @@ class Catalogues:
         self.estimators: Catalogue[Estimator] = Catalogue("method")
         self.se_methods: Catalogue[SEMethod] = Catalogue("SE method")
         self.goodness_tests: Catalogue[GoodnessOfFit] = Catalogue("goodness-of-fit test")
+        self.measures: Catalogue[Measure] = Catalogue("measure")
         self.readers: Catalogue[Reader] = Catalogue("reader")
         self.report_sections: Catalogue[ReportSection] = Catalogue("report section")
         self.problems: list[str] = []
@@ -73,10 +75,10 @@ class Catalogues:
         self._references: dict[Path, str] = {}
 
     def _catalogues(self) -> tuple[Catalogue[Any], ...]:
-        return self.estimators, self.se_methods, self.goodness_tests
+        return self.estimators, self.se_methods, self.goodness_tests, self.measures
 
     def _find(self, name: str) -> Method:
-        """An estimator, SE method or test."""
+        """An estimator, SE method, test or measure."""
         for catalogue in self._catalogues():
             if name in catalogue or name in catalogue._disputed:
                 method: Method = catalogue[name]

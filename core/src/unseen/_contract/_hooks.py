@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import click
 
     from ._file_format import Reader
+    from ._measure import Measure
     from ._protocols import Estimator, GoodnessOfFit, SEMethod
     from ._section import ReportSection
 
@@ -35,6 +36,12 @@ def unseen_se_methods() -> Iterable[SEMethod]:
 @hookspec
 def unseen_goodness_tests() -> Iterable[GoodnessOfFit]:
     """Instances of the plugin's goodness-of-fit tests."""
+    return ()
+
+
+@hookspec
+def unseen_measures() -> Iterable[Measure]:
+    """Instances of the plugin's measures."""
     return ()
 
 

@@ -18,6 +18,7 @@ from .._contract import _hooks
 from .._contract._catalogues import Catalogue, Catalogues, base_versions
 from .._contract._file_format import Reader
 from .._contract._fit import Capability
+from .._contract._measure import Measure
 from .._contract._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, capabilities
 from .._contract._results import Target
 from .._contract._section import ReportSection
@@ -56,8 +57,8 @@ class Registry(Catalogues):
                 registry._load(point)
         return registry
 
-    def add(self, method: Estimator | SEMethod | GoodnessOfFit | Reader | ReportSection) -> None:
-        """Register one method, reader or report section, with no packaging."""
+    def add(self, method: Estimator | SEMethod | GoodnessOfFit | Measure | Reader | ReportSection) -> None:
+        """Register one method, measure, reader or report section, with no packaging."""
         self._add_all([method], _UNPACKAGED)
 
     def add_plugin(self, plugin: object) -> None:
@@ -79,7 +80,7 @@ class Registry(Catalogues):
     def _add_plugin(self, plugin: object, package: str, *, dispute: bool = False) -> None:
         _require_protocol(getattr(plugin, "UNSEEN_PROTOCOL", 1))
         provided = hooks_of(plugin)
-        hooks = "estimators", "se_methods", "goodness_tests", "readers", "report_sections"
+        hooks = "estimators", "se_methods", "goodness_tests", "measures", "readers", "report_sections"
         methods = [method for hook in hooks for method in provided(f"unseen_{hook}")]
         references = {Path(path): package for path in provided("unseen_references")}
         self._add_all(methods, package, dispute=dispute)
@@ -111,6 +112,8 @@ class Registry(Catalogues):
     def _catalogue_of(self, method: Method) -> Catalogue[Any]:
         if isinstance(method, Estimator):
             return self.estimators
+        if isinstance(method, Measure):
+            return self.measures
         if isinstance(method, Reader):
             return self.readers
         if isinstance(method, ReportSection):
@@ -161,9 +164,10 @@ def hooks_of(plugin: object) -> Callable[[str], list[Any]]:
 
 
 def _validate(method: Any) -> None:
-    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Reader | ReportSection):
+    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Measure | Reader | ReportSection):
         raise PluginError(
-            f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit, Reader or ReportSection."
+            f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit, Measure, Reader or "
+            "ReportSection."
         )
     name = getattr(method, "name", None)
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in RESERVED_NAMES:
@@ -187,6 +191,8 @@ def _validate(method: Any) -> None:
             ("kind of data", method.data, DataKind),
             ("target", [method.target], Target),
         ]
+    elif isinstance(method, Measure):
+        declared = [("kind of data", method.data, DataKind)]
     else:
         declared = [("capability", method.needs, Capability)]
     for what, values, valid in declared:

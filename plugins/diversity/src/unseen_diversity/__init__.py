@@ -6,5 +6,7 @@ __all__: list[str] = []
 
 
 @unseen.hookimpl
-def unseen_estimators() -> list[unseen.Estimator]:
-    return []
+def unseen_measures() -> list[unseen.Measure]:
+    from ._measure import HillNumber
+
+    return [HillNumber()]

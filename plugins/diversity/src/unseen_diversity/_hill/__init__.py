@@ -1,0 +1,1 @@
+"""The formulas of Hill numbers, for one sample."""
