@@ -41,6 +41,7 @@ def measure(
     registry = Request(resolve_registry(registry), False, (), level).registry
     sample = as_sample(sample, registry=registry)
     chosen, options = chosen_measure(method, registry)
+    ask: Callable[[Sample, Sequence[float], Any, Context], Sequence[Measurement]]
     if sizes is not None and coverages is not None:
         raise UsageError("Give only one of a size and a coverage.")
     if coverages is None:

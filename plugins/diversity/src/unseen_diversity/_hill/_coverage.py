@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._counts import Counts, Floats, Statistic
-from ._population import Unseen
+from ._population import Missing
 from ._subsamples import uncovered
 
 _SEARCH = np.linspace(0, 1, 16)
@@ -17,12 +17,12 @@ class Coverage:
     """It works with the deficit, 1 − coverage, which is a straight line between whole sizes up to the sample's."""
 
     counts: Counts
-    unseen: Unseen
+    missing: Missing
 
     def deficit(self, m: float) -> float:
         counts = self.counts
         if m >= counts.n:
-            return self._beyond(self.unseen, m)
+            return self._beyond(self.missing, m)
         whole, part = divmod(m, 1)
         here = counts.summed(uncovered(counts, counts.times, whole))
         return min(here + part * (self.deficit(whole + 1) - here) if part else here, 1)
@@ -32,7 +32,7 @@ class Coverage:
         if m < self.counts.n:
             terms = uncovered(self.counts, grid, m // 1)
         else:
-            terms = self.unseen.influence(grid, lambda other: self._beyond(other, m))
+            terms = self.missing.influence(grid, lambda other: self._beyond(other, m))
         return Statistic(deficit, terms - deficit * grid / self.counts.total)
 
     def size_for(self, coverage: float) -> float:
@@ -42,7 +42,7 @@ class Coverage:
         if abs(wanted - own) < 1e-15 and own:
             return counts.n
         if wanted < own:
-            return counts.n + math.log(own / wanted) / self.unseen.rate if wanted else math.inf
+            return counts.n + math.log(own / wanted) / self.missing.rate if wanted else math.inf
         low, high, above, below = 1.0, counts.n, self.deficit(1), own
         if above <= wanted:
             return 1
@@ -56,5 +56,5 @@ class Coverage:
                 high, below = sizes[short], deficits[short]
         return float(low + (high - low) * (above - wanted) / (above - below))
 
-    def _beyond(self, unseen: Unseen, m: float) -> float:
-        return float(unseen.missed(np.asarray(m - self.counts.n + 1))) / self.counts.total
+    def _beyond(self, missing: Missing, m: float) -> float:
+        return float(missing.missed(np.asarray(m - self.counts.n + 1))) / self.counts.total

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._counts import Counts, Statistic
 from ._coverage import Coverage
-from ._population import Unseen, asymptote
+from ._population import Missing, asymptote
 from ._subsamples import from_powers, rarefied
 from ._variance import Resamples
 
@@ -17,9 +17,9 @@ class Curve:
 
     def __init__(self, counts: Counts, q: float) -> None:
         self.counts, self.q = counts, q
-        self.unseen = Unseen.of(counts)
-        self.coverage = Coverage(counts, self.unseen)
-        self.resamples = Resamples(counts, self.unseen.classes, self.coverage.deficit(counts.n))
+        self.missing = Missing.of(counts)
+        self.coverage = Coverage(counts, self.missing)
+        self.resamples = Resamples(counts, self.missing.classes, self.coverage.deficit(counts.n))
         self._grid = self.resamples.grid
 
     @cached_property
@@ -28,7 +28,7 @@ class Curve:
 
     @cached_property
     def population(self) -> Statistic | None:
-        return asymptote(self.counts, self._grid, self.q, self.unseen)
+        return asymptote(self.counts, self._grid, self.q, self.missing)
 
     def at_size(self, m: float) -> Statistic | None:
         if m == math.inf:

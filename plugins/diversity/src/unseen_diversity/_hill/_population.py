@@ -1,7 +1,7 @@
 """The Hill numbers of the population (Chao, Wang and Jost 2013; Chao and Jost 2015).
 
 With Δ(k) the share of the population that k units are expected to miss, Σ p^q = Σ_k C(q − 1, k)·(−1)^k·Δ(k), and the
-entropy is Σ_k Δ(k)/k. The sample gives the terms below k = n without bias, and an `Unseen` gives the rest.
+entropy is Σ_k Δ(k)/k. The sample gives the terms below k = n without bias, and `Missing` gives the rest.
 """
 
 import math
@@ -25,7 +25,7 @@ _NUDGE = 1e-5
 
 
 @dataclass(frozen=True)
-class Unseen:
+class Missing:
     """The classes not seen. They number Chao1, or Chao2, and are equally common."""
 
     n: float
@@ -60,14 +60,14 @@ class Unseen:
         return found
 
 
-def asymptote(counts: Counts, grid: Floats, q: float, unseen: Unseen) -> Statistic | None:
+def asymptote(counts: Counts, grid: Floats, q: float, missing: Missing) -> Statistic | None:
     """ln of the population's Hill number. None where the counts are too small to estimate this order."""
     n, total = counts.n, counts.total
     if q == 1:
         weights = _WIDTHS / (n - 1 + _K)
         seen = from_logarithms(counts, grid, grid * (digamma(np.maximum(grid, 1)) - digamma(n) + math.log(n)))
-        rest = float(weights @ unseen.missed(_K)) / total
-        influence = unseen.influence(grid, lambda other: weights @ other.missed(_K)) - rest * grid
+        rest = float(weights @ missing.missed(_K)) / total
+        influence = missing.influence(grid, lambda other: weights @ other.missed(_K)) - rest * grid
         return Statistic(seen.value + rest, seen.influence + influence / total)
 
     if q >= counts.times.max() + 1:
@@ -82,8 +82,8 @@ def asymptote(counts: Counts, grid: Floats, q: float, unseen: Unseen) -> Statist
         weights = np.zeros_like(_K)
     else:
         weights = _WIDTHS / n * gammasgn(1 - q) * np.exp(-log_falling(n - 1 + _K, q) - gammaln(1 - q) - scale)
-    moment = counts.summed(powers) + float(weights @ unseen.missed(_K))
+    moment = counts.summed(powers) + float(weights @ missing.missed(_K))
     if not moment > 0:
         return None
-    influence = (powers + unseen.influence(grid, lambda other: weights @ other.missed(_K))) / moment - q * grid / total
+    influence = (powers + missing.influence(grid, lambda other: weights @ other.missed(_K))) / moment - q * grid / total
     return Statistic((math.log(moment) + scale + q * math.log(n / total)) / (1 - q), influence / (1 - q))

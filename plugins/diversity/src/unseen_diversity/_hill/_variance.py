@@ -10,19 +10,19 @@ _RARE_REACH = 36
 
 
 class Resamples:
-    """Samples from a population like the one seen, in which `unseen` equal classes hold the share `deficit`.
+    """Samples from a population like the one seen, in which `missing` equal classes hold the share `deficit`.
 
     Attributes:
         grid: The counts at which `variance` needs a statistic's influence. It starts with those observed.
     """
 
-    def __init__(self, counts: Counts, unseen: float, deficit: float) -> None:
+    def __init__(self, counts: Counts, missing: float, deficit: float) -> None:
         n, means, classes = counts.n, counts.times, counts.classes
-        if unseen and deficit:
+        if missing and deficit:
             lacking = counts.total * deficit
             missed = (1 - means / n) ** n
             means = means * np.maximum(1 - lacking * missed / (classes @ (means * missed)), 1e-9)
-            classes, means = np.append(np.ceil(unseen), classes), np.append(lacking / np.ceil(unseen), means)
+            classes, means = np.append(np.ceil(missing), classes), np.append(lacking / np.ceil(missing), means)
         rare = means <= _RARE
         means, self._classes = (np.append(values[rare], values[~rare]) for values in (means, classes))
         chances = np.minimum(means / n, 1 - 1e-12)
