@@ -26,9 +26,11 @@ from ._contract._catalogues import Catalogues
 from ._contract._context import Context, Fitted
 from ._contract._estimates import Estimates, Interrupted
 from ._contract._file_format import CountTable, Reader, Source
+from ._contract._finite import FiniteEstimator
 from ._contract._fit import BatchFit, Fit, FittedCurve, Mixing, Posterior, ProbabilityModel, Status
 from ._contract._hooks import hookimpl
 from ._contract._measure import Measure, Measurement
+from ._contract._populations import Populations
 from ._contract._progress import progress
 from ._contract._protocols import Estimator, GoodnessOfFit, Options, SEMethod
 from ._contract._results import Estimate, Goodness, Interval
@@ -57,6 +59,7 @@ __all__ = [
     "Estimate",
     "Estimates",
     "Estimator",
+    "FiniteEstimator",
     "Fit",
     "Fitted",
     "FittedCurve",
@@ -69,6 +72,7 @@ __all__ = [
     "Mixing",
     "Options",
     "PluginError",
+    "Populations",
     "Posterior",
     "ProbabilityModel",
     "Reader",

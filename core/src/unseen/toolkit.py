@@ -5,6 +5,7 @@ from ._calls._measure import measure
 from ._calls._metadata import read_metadata, read_rows
 from ._contract._likelihoods import classes_counted, count_grid
 from ._contract._tabular import Results, Tabular
+from ._data._diagnostics import assumption_free_lower, diagnose, sample_coverage
 from ._data._table import is_missing
 from ._data._words import listed, unknown
 
@@ -13,12 +14,15 @@ __all__ = [
     "Tabular",
     "as_sample",
     "as_study",
+    "assumption_free_lower",
     "classes_counted",
     "count_grid",
+    "diagnose",
     "is_missing",
     "listed",
     "measure",
     "read_metadata",
     "read_rows",
+    "sample_coverage",
     "unknown",
 ]

@@ -5,9 +5,12 @@ from scipy import stats
 import unseen
 import unseen.testing
 from unseen import Sample
-from unseen_auto._library import BINS, _bin_probabilities, library
+from unseen_auto._counts import BINS, bin_probabilities
+from unseen_auto._grid import GRID, Parameters
+from unseen_auto._library import library
 from unseen_auto._posterior import Unseen
-from unseen_auto._shapes import FAMILIES, GRID, Parameters, gamma, lognormal
+from unseen_auto._priors import TOTAL
+from unseen_auto._textbook import gamma, lognormal, near_log_series
 from unseen_simulate import Population
 
 table = Sample.from_frequencies
@@ -46,6 +49,12 @@ def test_coverage_and_error_on_known_populations(sampling):
     chao = np.array([s.observed + s.f(1) * (s.f(1) - 1) / (2 * s.f(2) + 2) for s in samples])
     assert np.mean((lower <= truth) & (truth <= upper)) >= 0.92
     assert np.abs(np.log(estimate / truth)).mean() < 0.8 * np.abs(np.log(chao / truth)).mean()
+
+
+def test_a_population_near_the_log_series_is_covered():
+    population = Population("gamma", classes=1000, shape=0.15)
+    results = unseen.estimate_many(population.sample(40, individuals=6600))
+    assert np.mean([r.lower <= 1000 <= r.upper for r in results]) >= 0.8
 
 
 @pytest.mark.parametrize(("rate", "classes"), [(8, 5000), (50, 500), (10**7, 300)])
@@ -100,21 +109,24 @@ def test_the_bins_against_scipy(occasions):
     rates = np.array([1e-4, 0.7, 12, 380, 5000])
     counts = stats.poisson(rates) if occasions is None else stats.binom(occasions, -np.expm1(-rates / occasions))
     exact = np.diff(counts.cdf(np.array([-1, 0, *BINS, np.inf])[:, None]), axis=0)
-    assert _bin_probabilities(np.log(rates), occasions) == pytest.approx(exact, abs=1e-6)
+    assert bin_probabilities(np.log(rates), occasions) == pytest.approx(exact, abs=1e-6)
 
 
 def test_the_shapes_are_the_distributions_that_they_name():
-    for family in FAMILIES:
-        assert family.shapes(Parameters(20)).sum(axis=1) == pytest.approx(1)
+    for family in TOTAL.families:
+        assert family.shapes.sum(axis=1) == pytest.approx(1)
+    shape = Parameters(20).log_uniform(0.08, 0.3)[:, 0]
+    missed = near_log_series(Parameters(20)) @ np.exp(-10 * np.exp(GRID - GRID[-20]))
+    assert missed == pytest.approx(11**-shape, rel=0.01)
     assert np.sqrt(lognormal(Parameters(20)) @ GRID**2) == pytest.approx(Parameters(20).uniform(0.25, 2.6)[:, 0], 1e-3)
     assert gamma(Parameters(20)) @ np.exp(GRID) == pytest.approx(1, abs=0.04)
 
 
-def test_the_prior_is_flat_in_the_share_seen():
-    built = library(None)
-    seen, weights = 1 / (1 + np.exp(built.log_odds)), np.exp(built.log_prior)
-    masses = np.histogram(seen, [0, 0.1, 0.2, 0.4, 0.6, 0.8, 1.001], weights=weights)[0] / weights.sum()
-    assert masses[2:] == pytest.approx(masses[3], rel=0.06)
+def test_the_prior_is_nearly_flat_in_the_share_seen():
+    built = library(TOTAL, None)
+    weights = np.exp(built.log_prior)
+    masses = np.histogram(built.seen, [0, 0.1, 0.2, 0.4, 0.6, 0.8, 1.001], weights=weights)[0] / weights.sum()
+    assert masses[2:] == pytest.approx(masses[3], rel=0.15)
     assert masses[0] < 0.03
 
 

@@ -31,7 +31,12 @@ def fit(
     request = Request(resolve_registry(registry), False, (), level)
     sample = as_sample(sample, registry=request.registry)
     plan = request.plan(method, sample.kind, options)
-    return _guard.fit(plan.estimator, sample, plan.options, Context(level, plan.registry, None, seed_of(rng), "fit"))
+    if plan.whole and sample.observed:
+        plan.whole.check([sample])
+        if settled := plan.whole.settled(sample):
+            return settled
+    context = Context(level, plan.registry, None, seed_of(rng), "fit")
+    return _guard.fit(plan.estimator, sample, plan.options, context, plan.fraction_of(sample))
 
 
 def expected_counts(sample: Sample | Any, fit: Fit, counts: ArrayLike) -> Floats:

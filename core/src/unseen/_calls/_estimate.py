@@ -12,6 +12,7 @@ from .._contract._progress import progress
 from .._contract._protocols import Spec
 from .._contract._results import Estimate
 from .._data._sample import DataKind, Sample
+from .._engine._finite import whole_of
 from .._engine._plan import Plan, Request, SESpec, as_list
 from .._engine._runner import run
 from .._engine._schedule import Task, cut, run_here, run_on_workers
@@ -47,13 +48,16 @@ def estimate(
         rng: A seed, or a generator to draw one from. None draws a fresh one. The result records it.
         executor: Workers for a method that can use them.
         registry: The methods to choose from. The default holds the installed plugins.
-        **options: The estimator's options.
+        **options: The estimator's options. For a sample drawn without replacement from a finite whole, also the
+            `fraction` of it that was drawn, or its `population` of individuals or occasions.
 
     Data that the method cannot use give a result with a status and a warning. A wrong call raises UnseenError.
     """
     request = Request(resolve_registry(registry), se, gof, level)
     sample = as_sample(sample, registry=request.registry)
     plan = request.plan(method, sample.kind, options)
+    if plan.whole:
+        plan.whole.check([sample])
     return run(plan, [sample], [seed_of(rng)], executor)[0]
 
 
@@ -68,6 +72,8 @@ def estimate_many(
     rng: Seed = 0,
     executor: Executor | None = None,
     registry: Catalogues | None = None,
+    fraction: float | None = None,
+    population: float | None = None,
 ) -> Estimates:
     """Apply each method to each sample. The results come in one list, by sample and then by method.
 
@@ -80,10 +86,12 @@ def estimate_many(
 
     Ctrl-C raises `Interrupted`, which holds the results that were finished.
     """
-    request = Request(resolve_registry(registry), se, gof, level)
+    request = Request(resolve_registry(registry), se, gof, level, whole_of(fraction, population))
     specs = [None] if methods is None else as_list(methods)
     root = seed_of(rng)
     samples = as_study(samples, samples_in, registry=request.registry)
+    if request.whole:
+        request.whole.check(samples)
     # With no samples, a wrong call is still refused.
     kinds: set[DataKind] = {sample.kind for sample in samples} if samples else {"abundance"}
     plans = {kind: [plan for spec in specs for plan in request.plans(spec, kind)] for kind in sorted(kinds)}

@@ -10,6 +10,7 @@ from .._calls._estimate import estimate_many
 from .._contract._estimates import Interrupted
 from .._contract._fit import Status
 from .._data._examples import catalogue
+from .._engine._finite import whole_of
 from .._engine._guard import PLUGIN_ERROR
 from .._engine._plan import Request, SESpec
 from . import _terminal
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 @click.command("estimate", short_help="Estimate how many classes the population holds.")
 @method_options
 @click.option("--gof", multiple=True, metavar="NAME", help="A goodness-of-fit test. May be repeated.")
+@click.option("--fraction", type=float, metavar="F", help="The sample is this share of a finite whole, such as 0.1.")
+@click.option("--population", type=float, metavar="N", help="The same, as the whole's individuals or occasions.")
 @output_options
 @input_options
 @worker_options
@@ -43,6 +46,8 @@ def command(
     gof: tuple[str, ...],
     level: float,
     seed: int,
+    fraction: float | None,
+    population: float | None,
 ) -> None:
     """Estimate how many classes the population holds, for each sample in each FILE.
 
@@ -54,10 +59,11 @@ def command(
     unseen estimate --example butterfly
     unseen estimate counts.csv -m all
     unseen estimate table.tsv -m chao1 -m ace:cutoff=12 -o results.csv
+    unseen estimate plots.csv --incidence --population 50
     unseen estimate table.tsv --jobs 4 -o results.csv
     """
     registry = _terminal.installed_registry()
-    request = Request(registry, se, gof, level)
+    request = Request(registry, se, gof, level, whole_of(fraction, population))
     for method in methods:
         if method != "all":
             request.plan(method, "abundance", {})  # A mistyped name should not wait for a large file.
@@ -73,6 +79,8 @@ def command(
                 rng=seed,
                 executor=executor,
                 registry=registry,
+                fraction=fraction,
+                population=population,
             )
     except Interrupted as stop:
         where = ""

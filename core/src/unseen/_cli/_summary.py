@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from .._contract._fit import Status
 from .._contract._plain import spec_text
 from .._contract._results import Estimate
-from .._data._diagnostics import UNINFORMATIVE
+from .._data._diagnostics import UNINFORMATIVE, assumption_free_lower
 from .._data._sample import Sample
 from .._loading._registry import Registry
 from ._terminal import paragraph, table
@@ -61,7 +61,12 @@ def _opening(sample: Sample, results: Sequence[Estimate]) -> str:
     elif sample.individuals:
         text += f" among {_whole(sample.individuals)} individual{'s' * (sample.individuals > 1)}"
     result = results[0]
-    if len(results) == 1 and result.observed == sample.observed and (missed := round(result.unseen or 0)):
+    if result.fraction:
+        text += ", the whole population" if result.fraction == 1 else f", {100 * result.fraction:.6g}% of the whole"
+    if any(warning.code == "few-repeats" for warning in result.warnings):
+        if (least := assumption_free_lower(sample, result.level)) >= sample.observed + 1:
+            text += f". There are at least {_whole(least)}, and the data cannot say how many more"
+    elif len(results) == 1 and result.observed == sample.observed and (missed := round(result.unseen or 0)):
         text += f". An estimated {_whole(missed)}{' or more' * (result.target == 'lower-bound')} "
         text += "was never seen" if missed == 1 else "were never seen"
     return text + "."
@@ -124,7 +129,7 @@ def _limits(result: Estimate) -> str:
     if result.upper is None:
         return f" ({_total(result.lower, result)} or more)"
     lower, upper = _total(result.lower, result), _total(result.upper, result)
-    if lower == upper:  # Rounding must not turn an interval into a certainty.
+    if lower == upper and result.fraction != 1:  # Rounding must not turn an interval into a certainty.
         upper = _total(result.upper + (0.1 if "." in upper else 1), result)
     return f" ({lower} to {upper})"
 

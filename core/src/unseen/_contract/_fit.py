@@ -7,8 +7,9 @@ from typing import Any, Literal, Protocol, Self
 
 from .._data._batch import Floats
 from .._data._caveat import Caveat
+from ._populations import Populations
 
-Capability = Literal["smooth", "variance", "model", "curve", "posterior", "mixing"]
+Capability = Literal["smooth", "variance", "model", "curve", "posterior", "mixing", "populations"]
 
 
 class Status(StrEnum):
@@ -88,8 +89,10 @@ class Fit:
         formula: A few words on which form, order or model gave the number.
         details: Anything more that JSON can hold. Arrays become lists, and NaN becomes null.
         observed: The classes that the estimate builds on, if the method distrusts some of those seen.
-        variance: The method's own variance of the total. This and the next four are the capabilities that
-            SE methods and goodness-of-fit tests ask for.
+        variance: The method's own variance of the total. This and the rest are the capabilities that SE methods,
+            goodness-of-fit tests and other plugins ask for.
+        populations: Gives draws from a posterior over abundance distributions. It is a function, so that a fit
+            costs nothing more until they are wanted.
     """
 
     unseen: float | None
@@ -104,6 +107,7 @@ class Fit:
     curve: FittedCurve | None = None
     posterior: Posterior | None = None
     mixing: Mixing | None = None
+    populations: Callable[[], Populations] | None = None
 
     @classmethod
     def inapplicable(cls, code: str, message: str) -> Self:

@@ -92,6 +92,7 @@ class Estimate(BaseModel):
     individuals: int | None = None
     occasions: int | None = None
     group: str | None = None
+    fraction: float | None = None
 
     @property
     def unseen(self) -> float | None:

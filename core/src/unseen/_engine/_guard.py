@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .._contract._context import Context, Fitted
+    from .._contract._finite import FiniteEstimator
     from .._contract._protocols import Estimator, GoodnessOfFit, Method, SEMethod
     from .._data._batch import Batch, Floats
     from .._data._sample import Sample
@@ -55,8 +56,13 @@ def shown(estimator: Estimator, batch: Batch) -> NDArray[np.bool_]:
     return right_kind & (batch.observed > 0)
 
 
-def fit(estimator: Estimator, sample: Sample, options: Any, context: Context) -> Fit:
-    return refusal(estimator, sample) or checked_fit(estimator, sample, lambda: estimator.fit(sample, options, context))
+def fit(estimator: Estimator, sample: Sample, options: Any, context: Context, fraction: float | None = None) -> Fit:
+    def call() -> Fit:
+        if fraction is None:
+            return estimator.fit(sample, options, context)
+        return cast("FiniteEstimator", estimator).fit_finite(sample, fraction, options, context)
+
+    return refusal(estimator, sample) or checked_fit(estimator, sample, call)
 
 
 def checked_fit(estimator: Estimator, sample: Sample, call: Callable[[], Fit]) -> Fit:
@@ -104,11 +110,13 @@ def reason(fits: BatchFit, row: int) -> Caveat | None:
         return None
 
 
-def refit_batch(estimator: Estimator, batch: Batch, options: Any, context: Callable[[int], Context]) -> BatchFit:
+def refit_batch(
+    estimator: Estimator, batch: Batch, options: Any, context: Callable[[int], Context], fraction: float | None = None
+) -> BatchFit:
     """Every row's fit: in one call if possible, and otherwise one at a time, each in the context given for its row."""
-    if (together := fit_batch(estimator, batch, options)) is not None:
+    if fraction is None and (together := fit_batch(estimator, batch, options)) is not None:
         return together
-    fits = [fit(estimator, batch.sample(row), options, context(row)) for row in range(len(batch))]
+    fits = [fit(estimator, batch.sample(row), options, context(row), fraction) for row in range(len(batch))]
     trusted = np.array([found.observed for found in fits], float)
     return BatchFit(
         np.array([found.unseen for found in fits], float),

@@ -1,17 +1,19 @@
 """A caller's request, resolved to methods and options. Every wrong call is refused here, before any work."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Literal, TypeVar
 
 from .._contract._catalogues import Catalogue, Catalogues, UnknownMethodError
+from .._contract._finite import FiniteEstimator
 from .._contract._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, Spec, suits
 from .._data._caveat import Caveat
 from .._data._errors import UsageError
-from .._data._sample import DataKind
+from .._data._sample import DataKind, Sample
 from .._data._words import listed
 from .._loading import _specs
+from ._finite import Whole, whole_of
 
 SESpec = Spec | Literal[False] | None
 Aid = TypeVar("Aid", SEMethod, GoodnessOfFit)
@@ -24,6 +26,7 @@ _NEEDS = {
     "curve": "a fitted ratio curve",
     "posterior": "a posterior distribution",
     "mixing": "a mixing distribution",
+    "populations": "a posterior over abundance distributions",
 }
 _FIRST_PARTY = {
     "method": "No estimator is installed. The package unseen-coverage adds the common ones.",
@@ -39,6 +42,7 @@ class Plan:
     Attributes:
         no_interval: Why there is no SE method, where the caller wanted one.
         untested: The tests asked for that cannot work with this estimator, each with the reason.
+        whole: The finite whole that each sample is part of, if the caller gave one.
     """
 
     registry: Catalogues
@@ -49,6 +53,10 @@ class Plan:
     no_interval: Caveat | None
     tests: tuple[tuple[GoodnessOfFit, Options], ...]
     untested: Mapping[str, str]
+    whole: Whole | None = None
+
+    def fraction_of(self, sample: Sample) -> float | None:
+        return self.whole.fraction_of(sample) if self.whole else None
 
     @property
     def methods(self) -> list[tuple[Method, Options]]:
@@ -64,6 +72,7 @@ class Request:
     se: SESpec
     gof: Spec | Iterable[Spec] | None
     level: float
+    whole: Whole | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.level, Real) or not 0 < self.level < 1:
@@ -75,11 +84,13 @@ class Request:
         if method != "all":
             return [self.plan(method, kind, {})]
         fitting = [estimator for estimator in self.registry.estimators.values() if kind in estimator.data]
+        fitting = [estimator for estimator in fitting if isinstance(estimator, FiniteEstimator) or not self.whole]
         if not fitting:
-            raise UsageError(f"No installed method takes {kind} data.")
+            raise UsageError(f"No installed method takes {kind} data{' from a finite whole' * bool(self.whole)}.")
         return [self._plan(estimator, {}, strict=False) for estimator in fitting]
 
     def plan(self, method: Spec | None, kind: DataKind, keywords: Mapping[str, Any]) -> Plan:
+        """Among the keywords, `fraction` and `population` describe the whole, unless the method has such an option."""
         name, options = _specs.split(self._default(kind) if method is None else method)
         if name == "all":
             raise UsageError(
@@ -87,7 +98,11 @@ class Request:
             )
         for key in options.keys() & keywords.keys():
             raise UsageError(f"{name}: {key} is set twice.")
-        return self._plan(self._find(self.registry.estimators, name), {**options, **keywords}, strict=True)
+        estimator, keywords = self._find(self.registry.estimators, name), dict(keywords)
+        own = estimator.Options.model_fields
+        whole = whole_of(*(None if key in own else keywords.pop(key, None) for key in ("fraction", "population")))
+        request = replace(self, whole=whole) if whole else self
+        return request._plan(estimator, {**options, **keywords}, strict=True)
 
     def _default(self, kind: DataKind) -> str:
         installed = self.registry.estimators
@@ -101,6 +116,10 @@ class Request:
     def _plan(self, estimator: Estimator, given: Mapping[str, Any], *, strict: bool) -> Plan:
         """Unless `strict`, an SE method or test that cannot work with this estimator is left out, with the reason."""
         options = _specs.validated(estimator, given)
+        if self.whole and not isinstance(estimator, FiniteEstimator):
+            able = [name for name, other in self.registry.estimators.items() if isinstance(other, FiniteEstimator)]
+            advice = f"Use {listed(able, 'or')}." if able else "The package unseen-auto adds a method that can."
+            raise UsageError(f"{estimator.name} cannot allow for a fraction or a population. {advice}")
         se, no_interval = self._se(estimator, strict=strict)
         tests, untested = [], {}
         for spec in as_list(self.gof):
@@ -109,7 +128,8 @@ class Request:
                 untested[test.name] = mismatch
             else:
                 tests.append((test, test_options))
-        return Plan(self.registry, estimator, options, float(self.level), se, no_interval, tuple(tests), untested)
+        level = float(self.level)
+        return Plan(self.registry, estimator, options, level, se, no_interval, tuple(tests), untested, self.whole)
 
     def _se(self, estimator: Estimator, *, strict: bool) -> tuple[tuple[SEMethod, Options] | None, Caveat | None]:
         installed = self.registry.se_methods

@@ -5,8 +5,10 @@ from typing import Any
 from .._contract._fit import Fit, Status
 from .._contract._results import Estimate, Goodness, Interval
 from .._data._caveat import Caveat
-from .._data._diagnostics import LARGE_SE, diagnose
+from .._data._diagnostics import LARGE_SE, below_the_limit, diagnose
+from .._data._errors import UsageError
 from .._data._sample import Sample
+from .._loading import _specs
 from ._plan import Plan
 
 _FIELDS = set(Estimate.model_fields)
@@ -24,6 +26,8 @@ class Recorder:
         self._plan = plan
         self._singleton_free = [e.without_singletons for e in plan.registry.estimators.values() if e.without_singletons]
         self._options = plan.options.model_dump(mode="json")
+        self._trusts_singletons = not _ignores_singletons(plan)
+        self._claims_the_total = plan.estimator.target == "total" and self._trusts_singletons and not plan.whole
         self._se_options = plan.se[1].model_dump(mode="json") if plan.se else {}
         self._gof_options = {test.name: options.model_dump(mode="json") for test, options in plan.tests}
         self._versions = plan.registry._versions_of(method for method, _ in plan.methods)
@@ -34,7 +38,11 @@ class Recorder:
         plan, observed = self._plan, builds_on(sample, fit)
         estimate = None if fit.unseen is None else observed + float(fit.unseen)
         se, lower, upper = interval.se, interval.lower, interval.upper
-        warnings = [*sample.warnings, *diagnose(sample, self._singleton_free), *fit.warnings, *interval.warnings]
+        fraction = plan.fraction_of(sample)
+        warnings = [*sample.warnings, *self._of_the_data(sample, fraction)]
+        if upper is not None and self._claims_the_total and observed == sample.observed:
+            warnings += below_the_limit(sample, upper, plan.level)
+        warnings += [*fit.warnings, *interval.warnings]
         if se and estimate is not None and se > estimate and all(w.code != LARGE_SE.code for w in warnings):
             warnings.append(LARGE_SE)
         gof = self._tests(outcomes, warnings) if plan.tests or plan.untested else {}
@@ -64,8 +72,15 @@ class Recorder:
                 "individuals": sample.individuals,
                 "occasions": sample.occasions,
                 "group": sample.group,
+                "fraction": fraction if fraction and fraction <= 1 else None,
             }
         )
+
+    def _of_the_data(self, sample: Sample, fraction: float | None) -> list[Caveat]:
+        if fraction == 1:
+            return []
+        finite = fraction is not None
+        return diagnose(sample, self._singleton_free, trusts_singletons=self._trusts_singletons, finite=finite)
 
     def _tests(self, outcomes: dict[str, Goodness | Caveat], warnings: list[Caveat]) -> dict[str, Goodness]:
         """Every test asked for. The fault of one joins the warnings."""
@@ -77,6 +92,18 @@ class Recorder:
                 outcome = Goodness(reason=outcome.message)
             gof[test.name] = outcome
         return gof
+
+
+def _ignores_singletons(plan: Plan) -> bool:
+    """Whether the plan has the options that the estimator's `without_singletons` names."""
+    if not plan.estimator.without_singletons:
+        return False
+    try:
+        given = _specs.split(plan.estimator.without_singletons)[1]
+        wanted = _specs.validated(plan.estimator, given)
+    except UsageError:
+        return False
+    return all(getattr(plan.options, key, None) == getattr(wanted, key, None) for key in given)
 
 
 def _trusted(fields: dict[str, Any]) -> Estimate:

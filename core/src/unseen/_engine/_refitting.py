@@ -18,9 +18,10 @@ class Refitter:
     estimator: Estimator
     options: Any
     context: Context
+    fraction: float | None = None
 
     def sample(self, sample: Sample) -> Fit:
-        return _guard.fit(self.estimator, sample, self.options, replace(self.context))
+        return _guard.fit(self.estimator, sample, self.options, replace(self.context), self.fraction)
 
     def batch(self, batch: Batch, rng: int | None = None) -> BatchFit:
         def context(row: int) -> Context:
@@ -28,4 +29,4 @@ class Refitter:
                 return replace(self.context)
             return replace(self.context, executor=None, _seed=rng, _stream=f"row {row}")
 
-        return _guard.refit_batch(self.estimator, batch, self.options, context)
+        return _guard.refit_batch(self.estimator, batch, self.options, context, self.fraction)

@@ -13,6 +13,7 @@ from .._contract._results import Estimate, Interval
 from .._data._batch import Batch
 from .._data._sample import Sample
 from . import _guard
+from ._finite import Whole
 from ._plan import Plan
 from ._recorder import Recorder, builds_on
 from ._refitting import Refitter
@@ -32,11 +33,11 @@ def run(
     def context(row: int, stream: str) -> Context:
         return Context(plan.level, plan.registry, executor, seeds[row], stream)
 
-    fits, intervals = _together(plan, samples)
+    fits, intervals = _settled(plan, plan.whole, samples) if plan.whole else _together(plan, samples)
     answered = {}
     for row, sample in enumerate(samples):
         if row not in fits:
-            fits[row] = _guard.fit(plan.estimator, sample, plan.options, context(row, "fit"))
+            fits[row] = _guard.fit(plan.estimator, sample, plan.options, context(row, "fit"), plan.fraction_of(sample))
         wanted = plan.tests or (plan.se and row not in intervals)
         if wanted and (fitted := as_fitted(plan, sample, fits[row], context(row, "fit"))):
             answered[row] = fitted
@@ -47,7 +48,8 @@ def run(
         found = _guard.intervals(method, [answered[r] for r in rows], options, [context(r, "se") for r in rows])
         intervals.update(zip(rows, found, strict=True))
     elif plan.no_interval:
-        intervals = {row: Interval(warnings=(plan.no_interval,)) for row, fit in fits.items() if fit.unseen is not None}
+        none = Interval(warnings=(plan.no_interval,))
+        intervals = {row: none for row, fit in fits.items() if fit.unseen is not None} | intervals
 
     record = Recorder(plan)
     results = []
@@ -63,9 +65,20 @@ def run(
 def as_fitted(plan: Plan, sample: Sample, fit: Fit, context: Context) -> Fitted | None:
     if fit.unseen is None:
         return None
-    again = Refitter(plan.estimator, plan.options, context)
+    again = Refitter(plan.estimator, plan.options, context, plan.fraction_of(sample))
     observed = builds_on(sample, fit)
     return Fitted(sample, fit, plan.estimator, plan.options, observed, float(fit.unseen), again.sample, again.batch)
+
+
+def _settled(plan: Plan, whole: Whole, samples: Sequence[Sample]) -> tuple[dict[int, Fit], dict[int, Interval]]:
+    """The fits and the intervals that the size of the whole decides, by row."""
+    fits, intervals = {}, {}
+    for row, sample in enumerate(samples):
+        if fit := _guard.refusal(plan.estimator, sample) or whole.settled(sample):
+            fits[row] = fit
+            if fit.unseen is not None and (plan.se or plan.no_interval):
+                intervals[row] = Interval(se=0, lower=sample.observed, upper=sample.observed)
+    return fits, intervals
 
 
 def _together(plan: Plan, samples: Sequence[Sample]) -> tuple[dict[int, Fit], dict[int, Interval]]:

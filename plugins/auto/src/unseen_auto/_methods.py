@@ -1,100 +1,38 @@
 """The estimator `auto`, and the interval that goes with it."""
 
-from __future__ import annotations
-
-import math
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from unseen import Caveat, Context, Estimator, Fit, Fitted, Interval, Sample, SEMethod
-
-if TYPE_CHECKING:
-    from ._library import Library
-
-ASSUMPTION = (
-    "The rarest classes continue the pattern of those that were seen, in one of the ways that common abundance "
-    "distributions allow, and it is unlikely that fewer than about a tenth of all classes were seen."
-)
-# About three times the number of bins, which a sample from any candidate all but never reaches.
-_WORST_DEVIANCE = 50
-_DOUBT = 0.25
-_FEW_SEEN = 0.15
-
-_POOR_FIT = Caveat(
-    "poor-fit",
-    "No abundance distribution that the method knows fits these counts, so its interval may be too narrow. Look for "
-    "errors among the singletons, filtering, or samples that were pooled or rescaled.",
-)
-_PRIOR_DRIVEN = Caveat(
-    "assumption-driven",
-    "These data say little about the unseen. The estimate and the upper limit rest mostly on the assumption that "
-    "at least about a tenth of the classes were seen, and the true number could be far higher.",
-)
 
 
 class Auto(Estimator):
     """An average over many abundance distributions, with an interval that includes doubt about which is right."""
 
     name = "auto"
-    citation = "Bayesian model averaging: Hoeting et al. (1999), Statistical Science 14, 382–417"
+    citation = "The package unseen's own: a posterior over abundance distributions, with a prior fitted to censuses"
     data = ("abundance", "incidence")
     default_se = "posterior"
     smooth = False
-    offers = ("posterior",)
+    offers = ("posterior", "populations")
 
     def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
-        from ._library import library
+        from ._totals import total
 
-        if sample.occasions == 1:
-            return Fit.inapplicable("one-occasion", "One occasion cannot show how often a class is missed.")
-        if sample.lumped_above == 0:
-            return Fit.inapplicable("no-rare-classes", "Every class is in the lumped tail, so no count is known.")
-        return average(sample, library(sample.occasions), context.level)
+        return _refusal(sample) or total(sample, context.level)
 
+    def fit_finite(self, sample: Sample, fraction: float, options: Any, context: Context) -> Fit:
+        from ._totals import finite_total
 
-def average(sample: Sample, library: Library, level: float) -> Fit:
-    from ._posterior import Unseen
-    from ._shapes import FAMILIES
-    from ._weighing import MISFIT, weigh
-
-    weights = weigh(sample, library)
-    # Where no candidate fits, some could promise fewer unseen than any population allows.
-    floor = math.log(max(_assumption_free_lower(sample, 0.999) / sample.observed - 1, 1e-30))
-    log_odds = np.maximum(library.log_odds[weights.candidates].astype(float), floor)
-    probabilities = weights.probabilities
-    if weights.deviance > _WORST_DEVIANCE:
-        # Nor can the candidates then vouch for a lower limit, so some weight is spread down to that floor.
-        centre = float(probabilities @ log_odds)
-        spread = np.linspace(max(floor, centre - 5), centre, 100)
-        log_odds = np.append(log_odds, spread)
-        probabilities = np.append((1 - _DOUBT) * probabilities, np.full(len(spread), _DOUBT / len(spread)))
-    posterior = Unseen.mixed(log_odds, probabilities, sample.observed, MISFIT[0])
-    warnings = []
-    if sample.observed < _FEW_SEEN * (sample.observed + posterior.quantile(0.75)):
-        warnings.append(_PRIOR_DRIVEN)
-    if weights.deviance > _WORST_DEVIANCE:
-        warnings.append(_POOR_FIT)
-    by_family = np.bincount(library.family[weights.candidates], weights.probabilities, len(FAMILIES))
-    details = {
-        "assumption": ASSUMPTION,
-        "assumption_free_lower": _assumption_free_lower(sample, level),
-        "families": {family.name: round(float(share), 2) for family, share in zip(FAMILIES, by_family, strict=True)},
-    }
-    return Fit(
-        posterior.quantile(0.5), formula="model average", warnings=warnings, details=details, posterior=posterior
-    )
+        return _refusal(sample) or finite_total(sample, fraction)
 
 
-def _assumption_free_lower(sample: Sample, level: float) -> float:
-    """The one-sided lower limit of Chao's bound f1²/2f2, which holds for any abundances. It is bias-corrected."""
-    f1, f2 = sample.f(1), sample.f(2) + 1
-    if f1 < 2 or sample.lumped_above == 1:
-        return float(sample.observed)
-    bound = (1 - 1 / sample.occasions if sample.occasions else 1) * f1 * (f1 - 1) / (2 * f2)
-    spread = math.sqrt(math.log1p(1 / bound + 4 / f1 + 1 / f2))
-    return sample.observed + bound * math.exp(-NormalDist().inv_cdf(level) * spread)
+def _refusal(sample: Sample) -> Fit | None:
+    if sample.occasions == 1:
+        return Fit.inapplicable("one-occasion", "One occasion cannot show how often a class is missed.")
+    if sample.lumped_above == 0:
+        return Fit.inapplicable("no-rare-classes", "Every class is in the lumped tail, so no count is known.")
+    return None
 
 
 class Credible(SEMethod):
@@ -114,7 +52,9 @@ class Credible(SEMethod):
 
         def limits(level: float) -> tuple[float, float]:
             lower, upper = posterior.quantile((1 - level) / 2), posterior.quantile((1 + level) / 2)
-            # No sample proves that nothing was missed.
+            # No sample proves that nothing was missed, or just how much. But a finite whole may have room for no more.
+            if lower and lower == posterior.quantile(1 - 1e-9):
+                return max(lower - 1, 0), lower
             return lower, max(upper, lower + 1)
 
         lower, upper = limits(context.level)

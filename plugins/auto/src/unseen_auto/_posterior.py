@@ -1,21 +1,30 @@
 """The distribution of the number of classes unseen."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ._shapes import Floats
+from unseen import Populations
+
+from ._grid import Floats
 
 _CELL = 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Unseen:
-    """P(f0 ≤ k), at each whole number k while they are small, and then about 3% apart."""
+    """P(f0 ≤ k), at each whole number k while they are small, and then about 3% apart.
+
+    Attributes:
+        least, least_median: No quantile lies below the first, and none from the median up below the second.
+    """
 
     values: Floats
     cumulative: Floats
+    least: float = 0
+    least_median: float = 0
 
     @classmethod
     def mixed(cls, log_odds: Floats, probabilities: Floats, observed: int, misfit: float) -> Self:
@@ -41,16 +50,32 @@ class Unseen:
         cumulative = (np.interp(np.log1p(values)[:, None] + offsets, grid, mean_below) * weights).sum(axis=1)
         return cls(values, np.maximum.accumulate(cumulative))
 
+    def raised(self, least: float, least_median: float) -> Self:
+        return replace(self, least=math.floor(least), least_median=math.ceil(least_median))
+
     def quantile(self, probability: float) -> float:
         """A whole number, to four digits: the library does not support more."""
-        if probability <= self.cumulative[0]:
-            return float(self.values[0])
-        return float(f"{np.ceil(np.interp(probability, self.cumulative, self.values)):.4g}")
+        found = float(f"{np.ceil(np.interp(probability, self.cumulative, self.values)):.4g}")
+        return float(max(found, self.least, self.least_median * (probability >= 0.5)))
 
     def variance(self) -> float:
         masses = np.diff(self.cumulative, prepend=0) / self.cumulative[-1]
         middles = self.values - (np.diff(self.values, prepend=self.values[0] - 1) - 1) / 2
         return float(masses @ (middles - masses @ middles) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Equally likely numbers of classes in the rest of a finite whole, which has room for `most`."""
+
+    draws: Floats
+    most: float
+
+    def quantile(self, probability: float) -> float:
+        return min(float(Populations.quantile(self.draws, probability).round()), self.most)
+
+    def variance(self) -> float:
+        return float(np.minimum(self.draws, self.most).var())
 
 
 def _log_gamma(shapes: Floats, nodes: int) -> tuple[Floats, Floats]:

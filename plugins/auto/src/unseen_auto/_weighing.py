@@ -1,20 +1,21 @@
-"""Bayes' rule over the library: how well each candidate population explains a sample."""
+"""Bayes' rule over a library: how well each candidate population explains a sample."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen import Sample
-
-from ._library import BINS, Library
-from ._shapes import Floats
+from ._counts import BINS, lumped
+from ._grid import Floats
+from ._library import Library
 
 # No shape is exactly right. The number of classes in a bin may miss its expectation by this share, over and above
 # sampling noise: little among the rare classes, and more among the abundant, which say less about the unseen.
 MISFIT = np.linspace(0.03, 0.3, len(BINS) + 1)
+# So that a population of an unusual size is not ruled out, this much prior density of ln(classes) is flat.
+_ANY_SIZE = 0.015
 # Candidates this far below the best, in log posterior, are left out.
-_NEGLIGIBLE = 14
+_NEGLIGIBLE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +31,15 @@ class Weights:
     deviance: float
 
 
-def weigh(sample: Sample, library: Library) -> Weights:
+def weigh(f: Floats, library: Library) -> Weights:
     """The log-likelihood is multinomial, with each bin's weight the share of its variance that is sampling noise.
 
     With f classes in a bin and q expected, that is Σ w·f·ln q − Σ w·f · ln Σ w·q, where w = 1/(1 + f·misfit²).
     """
-    f = _binned(sample)
     near = _near(library, f)
     shares, log_shares = library.shares[:, near], library.log_shares[:, near]
     if len(f) < len(shares):
-        shares = np.vstack([shares[: len(f) - 1], shares[len(f) - 1 :].sum(axis=0)])
+        shares = lumped(shares, len(f))
         log_shares = np.log(shares)
     w = 1 / (1 + f * MISFIT[: len(f)] ** 2)
     counted = w * f
@@ -51,17 +51,18 @@ def weigh(sample: Sample, library: Library) -> Weights:
     log_posterior = log_likelihood / np.float32(max(deviance / len(BINS), 1)) + library.log_prior[near]
     peak = log_posterior.max()
     kept = np.flatnonzero(log_posterior > peak - _NEGLIGIBLE)
-    probabilities = np.exp(log_posterior[kept] - peak).astype(float)
-    return Weights(near.start + kept, probabilities / probabilities.sum(), deviance)
+    candidates = near.start + kept
+    probabilities = np.exp(log_posterior[kept] - peak) * _density_of_size(library, candidates, f.sum())
+    return Weights(candidates, probabilities / probabilities.sum(), deviance)
 
 
-def _binned(sample: Sample) -> Floats:
-    """The classes in each bin. A lumped tail swallows the bins that it reaches into."""
-    whole = len(BINS) if sample.lumped_above is None else int((sample.lumped_above >= BINS).sum())
-    counts, classes = (np.fromiter(items, float) for items in (sample.frequencies, sample.frequencies.values()))
-    f = np.bincount(np.minimum(BINS.searchsorted(counts), whole), classes, whole + 1).astype(float)
-    f[-1] += sample.abundant
-    return f
+def _density_of_size(library: Library, candidates: NDArray[np.intp], observed: float) -> Floats:
+    """The prior density of the ln(classes) that each candidate implies."""
+    if library.log_classes is None:
+        return np.ones(len(candidates))
+    mean, sd = np.take(library.log_classes, library.shape[candidates], axis=0).T
+    score = (np.log(observed) - np.log(library.seen[candidates]) - mean) / sd
+    return np.asarray(np.exp(-np.minimum(score**2 / 2, 30)) / (np.sqrt(2 * np.pi) * sd) + _ANY_SIZE)
 
 
 def _near(library: Library, f: Floats) -> slice:
