@@ -63,8 +63,8 @@ class Plugin:
 
 @pytest.fixture
 def registry():
-    registry = unseen.Registry.installed(only=[])
-    registry.register(Plugin())
+    registry = unseen.Registry()
+    registry.add_plugin(Plugin())
     return registry
 
 
