@@ -127,12 +127,6 @@ def test_the_same_sample_however_it_was_saved(text):
             {"columns": {"sample": "where", "class": 1}},
             [{1: 1, 2: 1}, {3: 1}],
         ),
-        (
-            "site,plot,species,n / A,1,x,1 / A,2,x,2 / B,1,x,3",
-            "--columns",
-            {"columns": {"sample": "site+plot"}},
-            [{1: 1}, {2: 1}, {3: 1}],
-        ),
         ("species,n / x,1 / y,1 / x,2", "--layout long", {"layout": "long"}, [{1: 1, 3: 1}]),
         (
             "plant,1,2,3 / oak,1,2,0",
@@ -166,7 +160,7 @@ def test_a_refusal_names_the_flag_that_settles_it(text, flag, keywords, expected
         ("taxon\tA / t1\t0.125 / t2\t1.000 / t3\t7", "line 2, column 2.*not a whole number"),
         ("frequency,count / 1,5 / 2, / 3,1", "line 3, column 2.*missing"),
         ("taxon,A / t1,1 / taxon,A / t2,2", "line 3.*header is repeated"),
-        ("site,species,n / A,x,1 / A,,2", "line 3, column 2.*name is missing"),
+        ("site,species,n / A,,1 / A,,2", "line 2, column 2.*name is missing"),
         (">a / ACGT / >b / ACGT", "FASTA"),
         ("<!DOCTYPE html> / <p> / <p>", "web page"),
     ],

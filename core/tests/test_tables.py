@@ -192,7 +192,7 @@ def test_without_pandas_there_are_rows(monkeypatch):
         ({"taxon": ["a", "b"], "A": [1, "--header"], "B": [1, 2]}, r"'--header' is not a number.* with labels=\.$"),
         (
             {"site": ["x", "x", "x"], "species": ["a", "a", "b"], "mass": [3, 4, 5]},
-            r'with columns=\{"count": 3\} or columns=\{"count": "none"\}\.$',
+            r'with columns=\{"count": "none"\} or columns=\{"count": 3\}\.$',
         ),
     ],
 )

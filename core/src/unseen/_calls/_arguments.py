@@ -47,9 +47,10 @@ def as_study(
         return Study(Sample.from_table(items, samples_in=samples_in))
     study = read(given, samples_in=samples_in, registry=registry)
     if samples_in is None and _frames.was_guessed(given, study):
+        axis, other = ("rows", "columns") if "samples in rows" in study.notes[0] else ("columns", "rows")
         warnings.warn(
-            f'The {len(study):,} columns were taken as the samples. Pass samples_in="columns" to confirm that, or '
-            'samples_in="rows" if the samples are the rows. `unseen.read` takes that too.',
+            f'The {len(study):,} {axis} were taken as the samples. Pass samples_in="{axis}" to confirm that, or '
+            f'samples_in="{other}" if the samples are the {other}. `unseen.read` takes that too.',
             stacklevel=3,
         )
     return study

@@ -13,7 +13,7 @@ from .._data._words import unknown
 from .._loading._registry import hooks_of
 from ._terminal import INTERRUPTED, installed_registry, tell
 
-_BUILT_IN = ("estimate", "list", "check", "new-plugin", "schema")
+_BUILT_IN = ("estimate", "inspect", "list", "check", "new-plugin", "schema")
 
 
 class _Commands(click.Group):
@@ -29,6 +29,10 @@ class _Commands(click.Group):
         if cmd_name not in _plugin_commands(ctx) and not ctx.resilient_parsing:
             ctx.fail(unknown("command", cmd_name, self.list_commands(ctx)))
         return _plugin_commands(ctx).get(cmd_name)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["unseen.arguments"] = list(args)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):

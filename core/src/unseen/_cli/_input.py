@@ -1,9 +1,10 @@
 """The arguments that name a command's samples and say how to read them."""
 
 import os
+import shlex
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property, wraps
 from typing import Any, get_args
 
@@ -13,9 +14,10 @@ from .._data._errors import DataError, UsageError
 from .._data._examples import catalogue, example
 from .._data._study import Study
 from .._data._words import listed
+from .._reading._account import Account, UnclearError
 from .._reading._gathering import Gathering
 from .._reading._metadata import Metadata
-from .._reading._settings import MAX_SIZE, Axis, Layout, Settings
+from .._reading._settings import Axis, Layout, Settings
 from ._terminal import installed_registry, tell
 
 _NO_INPUT = "There is nothing to read. Name a file, or - for standard input, or try --example butterfly."
@@ -64,14 +66,18 @@ _READING: dict[str, dict[str, Any]] = {
     },
     "--missing": {"type": click.Choice(["zero", "refuse"]), "help": "What to make of empty cells and NA."},
     "--totals/--no-totals": {"help": "Whether a row or column that looks like totals is left out."},
-    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook, by name or position."},
+    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook, or the object in an R file."},
     "--delimiter": {"metavar": "CHAR", "help": "What divides the cells: a character, `tab` or `space`."},
     "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark. The other divides thousands."},
     "--encoding": {"metavar": "NAME", "help": "The text's encoding, such as cp1250."},
-    "--max-size": {"metavar": "SIZE", "help": f"The most that a compressed file may unpack to.  [default: {MAX_SIZE}]"},
+    "--keep-unclassified": {"is_flag": True, "help": "Count rows such as `unclassified` as classes."},
+    "--max-size": {
+        "metavar": "SIZE",
+        "help": "The most that a file may unpack to.  [default: 500MB of text, else 2GB]",
+    },
 }
 # Release 0.1.0 lacked these, so a plugin may have flags of the same names.
-_LATER = ("--metadata", "--id-column", "--by")
+_LATER = ("--metadata", "--id-column", "--by", "--keep-unclassified")
 _OF_ANY_SAMPLE = ("metadata", "id_column", "by")
 # Prefixed, so that they cannot clash with a parameter of the plugin's command.
 _PARAMETERS = {flag: "input_" + flag.partition("/")[0][2:].replace("-", "_") for flag in _READING}
@@ -100,6 +106,8 @@ class Inputs:
     examples: tuple[str, ...]
     _reading: dict[str, Any]
     _all_read: bool = True
+    _quiet: bool = False
+    _accounts: list[tuple[str, Account]] = field(default_factory=list)
 
     @property
     def metadata(self) -> list[dict[str, str]] | None:
@@ -130,7 +138,7 @@ class Inputs:
 
     def _gathered(self, files: tuple[str, ...]) -> Study:
         given = {key: value for key, value in self._reading.items() if key not in ("metadata", "id_column")}
-        settings = Settings(**{field.name: given.pop(field.name) for field in fields(Settings) if field.name in given})
+        settings = Settings(**{key.name: given.pop(key.name) for key in fields(Settings) if key.name in given})
         chosen = given.pop("sample", None)
         gathering = Gathering(settings, installed_registry(), chosen=chosen, metadata=self._metadata, **given)
         examples, told = list(map(example, self.examples)), []
@@ -138,21 +146,36 @@ class Inputs:
             gathering.add(examples)
         for file in files:
             try:
-                source, notes = gathering.add(file)
+                source, account = gathering.add(file)
             except DataError as error:
                 meant = file in catalogue() and not os.path.exists(file)
                 tell(f"Error: {error}" + f" For the data set of that name, use --example {file}." * meant)
+                if isinstance(error, UnclearError):
+                    _offer(error, [other for other in files if other != file])
                 self._all_read = False
             else:
-                told.append(f"{source}: {' '.join(notes)}")
-                tell(told[-1])
+                self._accounts.append((source, account))
+                told.append(f"{source}: {' '.join(account.notes)}")
+                if not self._quiet:
+                    tell(told[-1])
         # With a file missing, a pool of the rest would pass for the whole.
-        study = gathering.study() if self._all_read or not (gathering.pool or gathering.incidence) else Study()
-        if study.notes:
+        study = gathering.study() if self._all_read or not (gathering.pool or settings.incidence) else Study()
+        if study.notes and not self._quiet:
             tell(" ".join(study.notes))
         study.notes[:0] = told
         study[:0] = examples if files else ()  # The flags describe the files, and leave these as they are.
         return study
+
+
+def _offer(error: UnclearError, other_files: list[str]) -> None:
+    """For each reading, the user's own command with the flags that choose it."""
+    if (typed := click.get_current_context().meta.get("unseen.arguments")) is None:
+        return
+    words = [word for word in typed if word not in other_files]
+    end = words.index("--") if "--" in words else len(words)
+    for answer in error.answers:
+        tell(f"  # {answer.reading}")
+        tell(f"  {shlex.join(['unseen', *words[:end], *answer.flags, *words[end:]])}")
 
 
 def input_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import IO, TYPE_CHECKING, Any, Literal, Self
 
-from .._data._records import Records
+from .._data._records import Coded, Records
 from ._protocols import Method
 
 if TYPE_CHECKING:
@@ -42,11 +42,11 @@ class CountTable:
     @classmethod
     def from_records(
         cls,
-        samples: Sequence[str] | None,
-        classes: Sequence[str],
+        samples: Sequence[str] | Coded | None,
+        classes: Sequence[str] | Coded,
         counts: Any = None,
         *,
-        columns: Mapping[str, Sequence[str]] | None = None,
+        columns: Mapping[str, Sequence[str] | Coded] | None = None,
     ) -> Self:
         """A table from one entry a record. Records of one sample and class add up, and with no `counts` each is 1.
 
@@ -104,7 +104,7 @@ class Source(ABC):
 
     @abstractmethod
     def stream(self, delimiter: str | None = None, *, quoted: bool = True) -> Iterator[tuple[int, list[str]]]:
-        """As `rows`, a line at a time, for a file of any size. Unless `quoted`, a quotation mark is plain text."""
+        """As `rows`, a line at a time, for a file of any size. Unless `quoted`, `"` and `#` are plain text."""
 
     @abstractmethod
     def counts(self, cells: Sequence[str], line: int, column: int = 1) -> list[int]:

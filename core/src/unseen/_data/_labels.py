@@ -6,10 +6,14 @@ from functools import lru_cache
 SAMPLE_WORDS = {
     *("sample", "samples", "sampleid", "samplename", "site", "sites", "siteid", "plot", "plots", "plotid"),
     *("station", "library", "quadrat", "transect", "trap", "location", "locality", "assemblage", "community"),
+    *("stn", "stationid", "deployment", "deploymentid", "locationid", "subplot", "checklist", "sitename", "sitecode"),
+    *("sitio", "parcela", "parcelle", "transecto", "muestra", "amostra", "localidad", "estación", "standort"),
 }
 CLASS_WORDS = {
     *("taxon", "taxa", "taxonomy", "taxid", "species", "sp", "spp", "scientific", "scientificname"),
     *("otu", "otus", "otuid", "asv", "asvid", "feature", "featureid", "class", "type", "gene", "word", "sequence"),
+    *("spcode", "sppcode", "speciesid", "speciescode", "speciesname", "taxonid", "morphospecies", "lemma"),
+    *("especie", "especies", "espécie", "espèce", "espece", "specie", "soort", "artname"),
 }
 _LABEL_WORDS = {"id", "ids", "name", "names", "label", "code", "row", "common", "latin"}
 _FILLER = {"of", "per", "seen", "observed", "caught"}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._errors import DataError
-from ._records import Records
+from ._records import Records, canonical
 
 _MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "<NA>", "NaT"})
 
@@ -79,7 +79,7 @@ def stacked(origins: Sequence[Origin]) -> Stacked:
         if table.classes is None or len(set(table.classes)) < len(table.classes):
             source = origins[places[table][0]].source
             raise DataError(f"{source} does not give each class a name of its own, to match it in the other files.")
-        across = np.array([columns.setdefault(name, len(columns)) for name in table.classes], np.int64)
+        across = np.array([columns.setdefault(canonical(name), len(columns)) for name in table.classes], np.int64)
         found = sparse.coo_array(block)
         entries.append((found.data.astype(np.int64), np.array(places[table])[found.row], across[found.col]))
     counts, down, across = map(np.concatenate, zip(*entries, strict=True))

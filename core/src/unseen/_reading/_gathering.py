@@ -1,21 +1,25 @@
 """From what the files hold to the Study asked for: choosing samples, joining their metadata, and pooling them."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Any
 
 from .._contract._catalogues import Catalogues
+from .._contract._file_format import CountTable
 from .._data._errors import DataError, UsageError
 from .._data._grouping import Member, combined, grouped
 from .._data._sample import Sample, warned
 from .._data._study import Study
 from .._data._words import unknown
 from . import _content, _frames, _parts
+from ._account import Account
+from ._classes import settled
 from ._metadata import Metadata
 from ._settings import Settings
-from ._source import FileSource, read_in_memory
+from ._source import FileSource, Part, read_in_memory
 from ._wording import in_python_terms
 
 
@@ -30,50 +34,54 @@ class Gathering:
     chosen: Sequence[str] | None = None
     metadata: Metadata | None = None
     pool: bool = False
-    incidence: bool = False
     _members: list[Member] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        if self.incidence and (self.pool or self.occasions is not None):
+        if self.settings.incidence and (self.pool or self.occasions is not None):
             other = "--pool adds their counts up" if self.pool else "--occasions is for counts that are so already"
             raise UsageError(f"--incidence turns samples into occasions, and {other}. Choose one.")
         if self.chosen is not None and not self.chosen:
             raise UsageError("The list of samples to keep is empty.")
+        if self.metadata is not None:
+            self.settings = replace(self.settings, described=self.metadata.columns())
 
-    def add(self, given: Any) -> tuple[str, list[str]]:
+    def add(self, given: Any) -> tuple[str, Account]:
         """Read a file, a table in memory or samples. Gives what it is called, and how it was read."""
+        account = Account()
         if _content.is_file(given):
-            return self._add(given)
-        if (study := _frames.as_samples(given)) is not None:
-            self._keep(study._members())
-            return "the samples", list(study.notes)
-        header_lines = getattr(getattr(given, "columns", None), "nlevels", 1)
-        try:
-            name, notes = self._add(given)
-        except (DataError, UsageError) as error:
-            raise type(error)(in_python_terms(str(error), header_lines)) from None
-        return name, [in_python_terms(note, header_lines) for note in notes if note != "Line 1 is the header."]
+            name, content = _content.fetch(given)
+            with _within_memory(name):
+                parts = FileSource(name, content, self.settings, self.registry, account).read()
+                members = self._members_of(name, _content.stem(name), parts, account)
+        elif (study := _frames.as_samples(given)) is not None:
+            name, members, account.notes = "the samples", study._members(), list(study.notes)
+        else:
+            name, stem = ("the frame",) * 2 if hasattr(given, "to_csv") else ("the table", "table")
+            with _within_memory(name), in_python_terms(account, getattr(getattr(given, "columns", None), "nlevels", 1)):
+                parts = read_in_memory(name, given, self.settings, self.registry, account)
+                members = self._members_of(name, stem, parts, account)
+        self._keep([Member(warned(sample, account.warnings), origin) for sample, origin in members])
+        return name, account
 
-    def _add(self, given: Any) -> tuple[str, list[str]]:
-        try:
-            if _content.is_file(given):
-                name, content = _content.fetch(given)
-                reading = FileSource(name, content, self.settings, self.registry).read()
-            else:
-                name, reading = read_in_memory(given, self.settings, self.registry)
-            stem = "table" if name == _frames.TABLE else _content.stem(name)
-            members = [member for part in reading.parts for member in _parts.members(name, stem, part)]
-        except MemoryError:
-            raise DataError(f"{getattr(given, 'name', given)} is too large for this computer's memory.") from None
-        notes, names = reading.notes, Counter(sample.name for sample, _ in members)
+    def _members_of(self, name: str, stem: str, parts: list[Part], account: Account) -> list[Member]:
+        members = []
+        for part in parts:
+            if isinstance(part, CountTable):
+                part = settled(part, self.settings.keep_unclassified, account)
+            members += _parts.members(name, stem, part)
+        names = Counter(sample.name for sample, _ in members)
         if not names:
             raise DataError(f"{name} holds no samples.")
         if names.total() > len(names):
-            notes.append("{!r} names {} samples.".format(*names.most_common(1)[0]))
-        if not (self.pool or self.incidence) and self.occasions is None and _are_presences([s for s, _ in members]):
-            notes.append("Every count is 0 or 1. If the samples are occasions or plots, use --incidence.")
-        self._keep([Member(warned(sample, reading.warnings), origin) for sample, origin in members])
-        return name, notes
+            account.note("{!r} names {} samples.".format(*names.most_common(1)[0]))
+        if not self.settings.incidence and self.occasions is None and _are_presences([s for s, _ in members]):
+            message = (
+                "Every count is 0 or 1, so these look like presences, not numbers of individuals. If the samples are "
+                "occasions or plots, use --incidence."
+            )
+            account.note(message)
+            account.warn("presences", message)
+        return members
 
     def _keep(self, members: list[Member]) -> None:
         self._members += members if self.chosen is not None else self._described(members)
@@ -88,8 +96,8 @@ class Gathering:
             notes.append(f"Chosen: {len(members)} of {len(names)} samples.")
         if self.metadata is not None:
             members = self.metadata.joined(members, names, notes)
-        if self.pool or self.incidence:
-            members = combined(members, by, self.incidence, notes)
+        if self.pool or self.settings.incidence:
+            members = combined(members, by, self.settings.incidence, notes)
         elif by is not None:
             members = grouped(members, by, notes)
             notes.append(f"Each sample is labelled with its {by}. For one result a group, add --pool or --incidence.")
@@ -104,8 +112,20 @@ class Gathering:
         return [Member(_parts.described(o.source, s, self.occasions, self.individuals), o) for s, o in members]
 
 
+@contextmanager
+def _within_memory(name: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise DataError(f"{name} is too large for this computer's memory.") from None
+
+
 def _are_presences(samples: list[Sample]) -> bool:
-    return len(samples) > 1 and all(s.occasions is None and s.individuals == s.observed for s in samples)
+    return (
+        len(samples) > 1
+        and any(s.observed for s in samples)
+        and all(s.occasions is None and s.individuals == s.observed for s in samples)
+    )
 
 
 def _distinguished(members: list[Member]) -> list[Member]:

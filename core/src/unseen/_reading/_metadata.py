@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
-from unicodedata import normalize
 
 from .._contract._catalogues import Catalogues
 from .._data._errors import DataError, UsageError
 from .._data._grouping import Member
+from .._data._records import canonical
 from .._data._table import is_missing
 from .._data._words import listed, unknown
 from ._rows import Row, rows_of
@@ -31,12 +31,16 @@ class Metadata:
             raise UsageError(f"{source}: {unknown('column', id_column, rows[0])}")
         return cls(source, rows, id_column)
 
+    def columns(self) -> list[set[str]]:
+        """The values of each column that may name the samples."""
+        return [{row[column] for row in self.rows} for column in ([self.id_column] if self.id_column else self.rows[0])]
+
     def by_name(self, names: Collection[str]) -> dict[str, Row]:
         """Each row under its sample's name. Unless it is given, the column of names is the first that holds most."""
-        spelled = {normalize("NFC", name): name for name in names}
+        spelled = {canonical(name): name for name in names}
 
         def column_of_names(column: str) -> list[str]:
-            return [spelled.get(normalize("NFC", row[column]), row[column]) for row in self.rows]
+            return [spelled.get(canonical(row[column]), row[column]) for row in self.rows]
 
         known = set(names)
         column = self.id_column or max(

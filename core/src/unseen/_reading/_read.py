@@ -10,7 +10,7 @@ from .._loading._registry import resolve_registry
 from ._content import File, is_file
 from ._gathering import Gathering
 from ._metadata import Metadata
-from ._settings import MAX_SIZE, Axis, Layout, Settings
+from ._settings import Axis, Layout, Settings
 
 
 def read(
@@ -28,7 +28,8 @@ def read(
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
-    max_size: int | str = MAX_SIZE,
+    max_size: int | str | None = None,
+    keep_unclassified: bool = False,
     occasions: int | None = None,
     individuals: int | None = None,
     samples: str | Iterable[str] | None = None,
@@ -53,7 +54,8 @@ def read(
         totals: Whether a last row or column that adds up holds totals. False also keeps one named `total`.
         sheet: The sheet of a workbook, by name or by position from 1.
         delimiter, decimal, encoding: How the text is written.
-        max_size: The most that a compressed file may unpack to: bytes, or text such as `"8GB"`.
+        max_size: The most that a file may unpack to, such as `"8GB"`. By default 500 MB of text, or 2 GB of other data.
+        keep_unclassified: Count rows such as `unclassified` as classes.
         occasions: For incidence data, the number of occasions that each count is out of.
         individuals: The total of all counts, where a lumped tail hides it.
         samples: The names of the samples to keep. `*` and `?` are wildcards.
@@ -80,18 +82,20 @@ def read(
         decimal=decimal,
         encoding=encoding,
         max_size=max_size,
+        keep_unclassified=keep_unclassified,
         by=by,
+        incidence=incidence,
     )
     chosen = None if samples is None else [samples] if isinstance(samples, str) else list(map(str, samples))
     registry = resolve_registry(registry)
     described = None if metadata is None else Metadata.of(metadata, id_column, registry)
-    gathering = Gathering(settings, registry, occasions, individuals, chosen, described, pool, incidence)
+    gathering = Gathering(settings, registry, occasions, individuals, chosen, described, pool)
     several = isinstance(path, list | tuple) and all(map(is_file, path))
     notes = []
     files: Any = path if several else [path]
     for file in files:
-        source, found = gathering.add(file)
-        notes += [f"{source}: {' '.join(found)}"] if several else found
+        source, account = gathering.add(file)
+        notes += [f"{source}: {' '.join(account.notes)}"] if several else account.notes
     study = gathering.study()
     study.notes[:0] = notes
     return study

@@ -11,6 +11,7 @@ from .._data._errors import DataError, UsageError
 from .._data._matrix import is_frame
 from .._data._table import as_text
 from . import _content
+from ._account import Account
 from ._settings import Settings
 from ._source import FileSource, Part
 
@@ -23,7 +24,7 @@ def rows_of(table: Any, registry: Catalogues) -> tuple[str, list[Row]]:
     """What messages call the table, and its rows, all with the same keys."""
     if _content.is_file(table):
         name, content = _content.fetch(table)
-        return name, _RowSource(name, content, Settings(), registry).table()
+        return name, _RowSource(name, content, Settings(), registry, Account()).table()
     if is_frame(table):
         # Row numbers could pass for the names of samples that have none, so they come last.
         index = str(table.index.name or "index")
@@ -56,7 +57,7 @@ class _RowSource(FileSource):
 
     def read_part(self, name: str, content: Any, **defaults: Any) -> list[Part]:
         if isinstance(content, bytes | str):
-            self._found = _RowSource(f"{self.name}, {name}", content, Settings(), self._registry).table()
+            self._found = _RowSource(f"{self.name}, {name}", content, Settings(), self._registry, Account()).table()
         else:
             self._found = rows_of(content, self._registry)[1]
         return []

@@ -1,20 +1,20 @@
 """What the user says about a file, over what its content suggests."""
 
 import codecs
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 from .._contract._protocols import Spec
 from .._data._errors import UsageError
 from .._data._words import unknown
+from ._limits import Limits
 
 Layout = Literal["frequencies", "counts", "table", "long", "observations"]
 Axis = Literal["columns", "rows"]
 Role = Literal["sample", "class", "count"]
 
-MAX_SIZE = "2GB"
 # The settings that describe delimited text, and mean nothing to a format that fixes its own layout.
 OF_TABLES = ("layout", "header", "labels", "columns", "missing", "totals")
 
@@ -23,7 +23,11 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The keywords of `read` that concern one file."""
+    """The keywords of `read` that concern one file.
+
+    Attributes:
+        described: The values of each column of the metadata, among which are the samples' names.
+    """
 
     reader: Spec | None = None
     layout: Layout | None = None
@@ -37,8 +41,11 @@ class Settings:
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    max_size: int | str = MAX_SIZE
+    max_size: int | str | None = None
+    keep_unclassified: bool = False
     by: str | None = None
+    incidence: bool = False
+    described: Sequence[Collection[str]] = ()
 
     def __post_init__(self) -> None:
         for what, value, valid in (
@@ -55,14 +62,14 @@ class Settings:
             raise UsageError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
         if self.mark is not None and (len(self.mark) != 1 or self.mark in '"\r\n'):
             raise UsageError(f"The delimiter is one character, 'tab' or 'space', not {self.delimiter!r}.")
-        if self.columns and self.layout not in (None, "long"):
+        if self.columns and self.layout not in (None, "long") and (self.layout, *self.columns) != ("table", "class"):
             raise UsageError(f"--columns describes a long table, and the layout given is {self.layout!r}.")
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
             except (LookupError, UnicodeError):
                 raise UsageError(f"There is no encoding {self.encoding!r}. Try utf-8, cp1250 or shift-jis.") from None
-        _bytes(self.max_size)
+        Limits.of(self.max_size)
 
     @property
     def mark(self) -> str | None:
@@ -74,14 +81,6 @@ class Settings:
         """The headings that `by` may mean, in lower case."""
         return {name.strip().casefold() for name in (self.by, *self.by.split("+"))} if self.by else set()
 
-    @property
-    def limit(self) -> int:
-        """The largest size in bytes."""
-        return _bytes(self.max_size)
-
-
-def _bytes(size: int | str) -> int:
-    if not (parts := re.fullmatch(r"([0-9]{1,20}(?:\.[0-9]+)?) ?(?:([KMGT])(I?))?B?", str(size).upper())):
-        raise UsageError(f"{size!r} is not a size. Write a number of bytes, or 500MB or 8GB.")
-    number, prefix, binary = parts.groups()
-    return int(float(number) * (1024 if binary else 1000) ** " KMGT".index(prefix or " "))
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits.of(self.max_size)

@@ -2,52 +2,42 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import IO, Any, TypeVar
 
 from .._contract._catalogues import Catalogues
 from .._contract._file_format import CountTable, Reader, Source
 from .._contract._protocols import Spec
-from .._data._caveat import Caveat
 from .._data._errors import DataError, UnseenError, UsageError, describe
 from .._data._sample import Sample
 from .._data._words import listed
 from .._loading import _specs
 from . import _content, _frames
+from ._account import Account
+from ._decoding import Text
+from ._limits import too_large
 from ._settings import OF_TABLES, Settings
 from ._text._cells import Notation
 from ._text._grid import Grid, split
-from ._text._layouts import choose_layout, read_counts, read_frequencies
-from ._text._long import long_roles, read_long
-from ._text._observations import are_observations, read_observations
-from ._text._shape import shape
-from ._text._totals import drop_named_rows, drop_other_totals
+from ._text._plain import read_plain
 
 Part = Sample | CountTable
 Answer = TypeVar("Answer")
 TEXT = "text"  # The name of the core's own reader.
 
 
-@dataclass
-class Reading:
-    """What a file holds, how it was read, and what was guessed."""
-
-    parts: list[Part] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[Caveat] = field(default_factory=list)
-
-
 class FileSource(Source):
-    def __init__(self, name: str, content: _content.Content, settings: Settings, registry: Catalogues) -> None:
+    def __init__(
+        self, name: str, content: _content.Content, settings: Settings, registry: Catalogues, account: Account
+    ) -> None:
         self.name = name
         self.sheet = settings.sheet
-        self._content = _content.unpacked(name, content, settings.limit)
+        self._content = _content.unpacked(name, content, settings.limits)
+        self._text = Text(name, self._content, settings.encoding, settings.limits)
         self._settings = settings
         self._registry = registry
-        self._notes: list[str] = []
-        self._warnings: list[Caveat] = []
-        self._guess: str | None = None
+        self.account = account
         self._heeded = False
 
     def open(self) -> IO[bytes]:
@@ -60,12 +50,11 @@ class FileSource(Source):
 
     @cached_property
     def text(self) -> str:
-        text, self._guess = _content.decode(self.name, self._content, self._settings.encoding)
-        return text
+        return self._text.whole()
 
-    @property
+    @cached_property
     def rows(self) -> Sequence[tuple[int, list[str]]]:
-        return self._grid.rows
+        return self._grid.whole().rows
 
     @cached_property
     def preview(self) -> list[list[str]]:
@@ -78,11 +67,11 @@ class FileSource(Source):
         return []
 
     def stream(self, delimiter: str | None = None, *, quoted: bool = True) -> Iterator[tuple[int, list[str]]]:
-        if quoted:
-            return iter(split(self.text, self.name, delimiter or self._settings.mark).rows)
-        mark = delimiter or self._grid.delimiter
-        lines = enumerate(self.text.split("\n"), 1)
-        return ((i, [cell.strip() for cell in line.split(mark)]) for i, line in lines if line.strip())
+        if quoted and delimiter is None:
+            return self._grid.stream()
+        return split(
+            self._text, replace(self._settings, delimiter=delimiter or self._settings.mark).mark, quoted=quoted
+        ).stream()
 
     def counts(self, cells: Sequence[str], line: int, column: int = 1) -> list[int]:
         notation = Notation(self._settings.decimal or ("," if self._delimiter == ";" else "."))
@@ -95,27 +84,23 @@ class FileSource(Source):
         return list(map(values.__getitem__, cells))
 
     def note(self, sentence: str) -> None:
-        self._notes.append(sentence)
+        self.account.notes.append(sentence)
 
     def warn(self, code: str, message: str) -> None:
-        self._warnings.append(Caveat(code, message))
+        self.account.warn(code, message)
 
     def error(self, cause: str, line: int | None = None, column: int | None = None) -> DataError:
         place = "".join(f", {what} {at}" for what, at in (("line", line), ("column", column)) if at is not None)
         return DataError(f"{self.name}{place}: {cause}")
 
     def check_size(self, size: int) -> None:
-        if size > self._settings.limit:
-            raise _content.too_large(self.name, self._settings.limit)
+        if size > self._settings.limits.size:
+            raise too_large(f"{self.name} unpacks to", self._settings.limits.size)
 
     def read_table(self, **defaults: Any) -> list[Part]:
         self._heeded = True
         settings = replace(self._settings, **{k: v for k, v in defaults.items() if getattr(self._settings, k) is None})
-        notes: list[str] = []
-        try:
-            return self._read_table(settings, notes)
-        finally:
-            self._notes += notes
+        return read_plain(self._grid, settings, self.account, ask="layout" not in defaults)
 
     def read_part(self, name: str, content: Any, **defaults: Any) -> list[Part]:
         self._heeded = True
@@ -124,48 +109,32 @@ class FileSource(Source):
         if settings.reader is not None and (named := self._named(settings.reader)) and named[0].container:
             changes["reader"] = None
         name, settings = f"{self.name}, {name}", replace(settings, sheet=None, **changes)
+        account = Account()
         if isinstance(content, bytes | str):
-            found = FileSource(name, content, settings, self._registry).read()
+            found = FileSource(name, content, settings, self._registry, account).read()
         else:
-            found = read_in_memory(content, settings, self._registry, name)[1]
-        self._notes += found.notes
-        self._warnings += found.warnings
-        return found.parts
+            found = read_in_memory(name, content, settings, self._registry, account)
+        self.account.extend(account)
+        return found
 
     @cached_property
     def _grid(self) -> Grid:
-        return split(self.text, self.name, self._settings.mark)
+        return split(self._text, self._settings.mark)
 
     @property
     def _delimiter(self) -> str | None:
         return self._grid.delimiter if "_grid" in vars(self) else None
 
-    def _read_table(self, settings: Settings, notes: list[str]) -> list[Part]:
-        undecided = settings.layout is None and not settings.columns
-        if settings.layout == "observations" or (undecided and are_observations(self._grid)):
-            return [read_observations(self.name, self.text, settings.header, notes)]
-        table = shape(self._grid, settings, notes)
-        totalled = drop_named_rows(table)
-        if roles := long_roles(table):
-            return [read_long(table, roles)]
-        if not table.numbers:
-            last = table.labels[-1]
-            raise table.error(0, last, f"{last.cells[0][:40]!r} is not a number, and no column holds counts.")
-        drop_other_totals(table, rows=not totalled)
-        table.say_labels()
-        layout = settings.layout or choose_layout(table)
-        return [*read_frequencies(table)] if layout == "frequencies" else [read_counts(table, layout)]
-
-    def read(self) -> Reading:
+    def read(self) -> list[Part]:
         """The samples, by the reader that the user names or that recognises the content."""
         chosen = self._choose()
         found = self.read_table() if chosen is None else self._run(*chosen)
         if chosen is None and self._settings.reader is None and self._settings.layout is None:
-            self._notes += filter(None, (self._ask(r, r.hint) for r in self._registry.readers.values()))
+            self.account.notes += filter(None, (self._ask(r, r.hint) for r in self._registry.readers.values()))
         if chosen is None or not chosen[0].container:
-            self._notes += [self._guess] if self._guess else []
-            self._notes += ["It has no sheets, so --sheet is ignored."] if self.sheet is not None else []
-        return Reading(found, self._notes, self._warnings)
+            self.account.notes += [self._text.guess] if self._text.guess else []
+            self.account.notes += ["It has no sheets, so --sheet is ignored."] if self.sheet is not None else []
+        return found
 
     def _named(self, spec: Spec) -> tuple[Reader, Any] | None:
         name, options = _specs.split(spec)
@@ -213,7 +182,7 @@ class FileSource(Source):
             raise self.error(f"it is corrupt, or the reader {reader.name} has a fault ({describe(error)}).") from error
         if not all(isinstance(part, Sample | CountTable) for part in found):
             raise self.error(f"the reader {reader.name} returned something other than a Sample or a CountTable.")
-        self._notes.insert(0, f"Format: {reader.name}.")
+        self.account.notes.insert(0, f"Format: {reader.name}.")
         return found if self._heeded else self._overruled(found)
 
     def _overruled(self, found: list[Part]) -> list[Part]:
@@ -232,16 +201,16 @@ class FileSource(Source):
         return found
 
 
-def read_in_memory(
-    table: Any, settings: Settings, registry: Catalogues, name: str | None = None
-) -> tuple[str, Reading]:
-    """What messages call a table in memory, and what it holds. One that is more than counts is read as a file is."""
+def read_in_memory(name: str, table: Any, settings: Settings, registry: Catalogues, account: Account) -> list[Part]:
+    """A table in memory. A frame that is more than counts is read as its file would be."""
     if not _frames.is_table(table):
         raise UsageError(f"read takes a path, an open file or a table, not {type(table).__name__}.")
+    table = _frames.as_pandas(table)
     given = [f"{key}=" for key in OF_TABLES if getattr(settings, key) is not None]
-    if _frames.is_block(table, settings.grouping) and not given:
-        return name or _frames.TABLE, Reading(*_frames.read_block(table, settings.samples_in))
+    if not given and _frames.is_block(table, settings):
+        return _frames.read_block(table, settings, account)
     if not hasattr(table, "to_csv"):
         raise UsageError(f"{listed(given)} can describe a file or a data frame, not an array.")
-    name, headed = name or "the frame", replace(settings, header=True) if settings.header is None else settings
-    return name, FileSource(name, _frames.as_text(table), headed, registry).read()
+    text, headed = _frames.as_text(table, settings)
+    settings = replace(settings, header=True) if headed and settings.header is None else settings
+    return FileSource(name, text, settings, registry, account).read()

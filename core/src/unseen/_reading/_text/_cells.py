@@ -14,6 +14,8 @@ _TAIL = re.compile(r"(?P<least>[0-9]{1,18})(?: ?\+| or more)|(?:>=|≥) ?(?P<fro
 _GROUPED = r"([+-]?[1-9]\d{0,2}([.,'\u2019 \u00a0\u2009\u202f])(?:\d{3}\2)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3})([.,]\d+)?"
 _SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]"
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "?"}
+_TICKS = {"x", "×", "✓", "✔", "+", "*"}
+_YES, _NO = {"true", "t", "yes", "y", "present", "p"}, {"false", "f", "no", "n", "absent", "a"}
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -26,6 +28,20 @@ def is_numeric(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def is_tick(cell: str) -> bool:
+    return cell.lower() in _TICKS
+
+
+def is_present(cell: str) -> bool:
+    """`X`, `yes`, `TRUE`: a class that was there, in unknown numbers."""
+    return is_tick(cell) or cell.lower() in _YES
+
+
+def is_absent(cell: str) -> bool:
+    """What stands for absence where `is_present` stands for presence."""
+    return cell.lower() in _NO or cell in ("-", "–", "—", ".")
 
 
 def is_text(cell: str) -> bool:

@@ -1,55 +1,160 @@
-"""A table of text, sorted into columns of labels and columns of numbers, and the counts in its cells."""
+"""A table of text, sorted into columns of labels and columns of numbers."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._data._counts import advice_on_fractions
 from ..._data._errors import DataError
+from ..._data._records import Coded
 from ..._data._words import listed, unknown
+from .._account import Account, Role
 from .._settings import Settings
-from ._cells import Notation, is_missing
+from ._cells import Notation, is_missing, is_text
+from ._codes import BLANK, Cells, Codes, tallied
+from ._packing import Packed
+
+_MOST_NAMED = 8
 
 
 @dataclass(eq=False)
 class Column:
+    """`plain` says that every cell is blank or a whole number, so that none need be looked at."""
+
     position: int
     heading: str | None
-    cells: Sequence[str]
+    cells: Cells
+    plain: bool = False
 
     def __str__(self) -> str:
         return f"column {self.position}" + (f" ({self.heading[:30]!r})" if self.heading else "")
 
-    @cached_property
-    def distinct(self) -> set[str]:
-        return set(self.cells)
+    @property
+    def name(self) -> str:
+        return self.heading or ""
 
     @property
+    def argument(self) -> str:
+        """What names it in a flag."""
+        usable = self.name and self.name != "none" and not self.name.isdecimal() and not set(self.name) & set(",+='\n")
+        return self.name if usable and self.name[0] != "-" else str(self.position)
+
+    @cached_property
+    def tally(self) -> dict[str, int]:
+        """How often each cell occurs."""
+        codes, times = tallied(self.cells.codes)
+        return dict(zip(self.cells.spelled(codes), times.tolist(), strict=True))
+
+    @property
+    def distinct(self) -> Collection[str]:
+        return self.tally.keys()
+
+    @cached_property
     def repeats(self) -> bool:
-        return len(self.distinct) < len(self.cells)
+        return len(set(top := self.cells.codes[:100].tolist())) < len(top) or len(self.tally) < len(self.cells)
+
+    @cached_property
+    def words(self) -> dict[str, int]:
+        """The cells that are text, and how often each occurs."""
+        return {} if self.plain else {cell: times for cell, times in self.tally.items() if is_text(cell)}
+
+    @cached_property
+    def present(self) -> int:
+        """The number of cells that are not missing."""
+        if self.plain:
+            return int(np.count_nonzero(self.cells.codes != BLANK))
+        return sum(times for cell, times in self.tally.items() if not is_missing(cell))
+
+    @property
+    def holds_text(self) -> bool:
+        """Whether most cells are words. The rest may be numbers, as some ids and some words are."""
+        return 2 * sum(self.words.values()) > self.present if self.words else False
+
+    def among(self, cells: Iterable[str]) -> NDArray[np.bool_]:
+        """The rows that hold one of these."""
+        if not (wanted := self.tally.keys() & cells):
+            return np.zeros(len(self.cells), bool)
+        return np.isin(self.cells.codes, tallied(self.cells.codes)[0][[cell in wanted for cell in self.tally]])
+
+    @cached_property
+    def coded(self) -> Coded:
+        codes, levels = Coded.ranked(self.cells.codes)
+        return Coded(codes, self.cells.spelled(levels))
 
 
-def described(columns: Sequence[Column]) -> dict[str, Sequence[str]]:
-    """The columns as metadata."""
-    return {column.heading or f"column {column.position}": column.cells for column in columns}
+def combinations(columns: Sequence[Column]) -> int:
+    """How many different rows these columns have."""
+    if len(columns) == 1:
+        return len(columns[0].tally)
+    codes = joint_codes(columns)
+    if (size := int(codes.max()) + 1) > 16 * len(codes):
+        return len(tallied(codes)[0])
+    seen = np.zeros(size, bool)
+    seen[codes] = True
+    return int(np.count_nonzero(seen))
+
+
+def joint_codes(columns: Sequence[Column]) -> Codes:
+    """Equal wherever all these columns are."""
+    codes = columns[0].coded.codes.astype(np.int64)
+    for place, column in enumerate(columns[1:]):
+        codes = Coded.ranked(codes)[0].astype(np.int64) if place else codes
+        codes *= len(column.coded.levels)
+        codes += column.coded.codes
+    return codes
+
+
+def joint_names(columns: Sequence[Column]) -> Coded:
+    """Each row's cells in these columns, as one name."""
+    if len(columns) == 1:
+        return columns[0].coded
+    codes = Coded.ranked(joint_codes(columns))[0]
+    first = np.unique(codes, return_index=True)[1]
+    parts = (column.cells.spelled(column.cells.codes[first]) for column in columns)
+    return Coded(codes, [" ".join(part).strip() for part in zip(*parts, strict=True)])
+
+
+def described(columns: Sequence[Column]) -> dict[str, Column]:
+    """The columns under their names as metadata."""
+    return {column.heading or f"column {column.position}": column for column in columns}
+
+
+def named(columns: Sequence[Column]) -> str:
+    return listed(columns, most=_MOST_NAMED)
 
 
 @dataclass
 class Table:
-    """`short` has the width of each line that ends early."""
+    """Each column lies in `labels`, in `numbers`, or in neither if it is empty or holds totals.
+
+    Attributes:
+        reasons: By position, what a column of numbers that is not counted holds instead.
+        about: Rows that describe the columns, each with a cell for every position.
+    """
 
     source: str
     settings: Settings
     delimiter: str
-    notes: list[str]
-    lines: list[int]
-    short: dict[int, int]
+    account: Account
+    packed: Packed
     labels: list[Column] = field(default_factory=list)
     numbers: list[Column] = field(default_factory=list)
+    reasons: dict[int, str] = field(default_factory=dict)
+    about: dict[str, Sequence[str]] = field(default_factory=dict)
+    aside: list[Column] = field(default_factory=list)
+
+    @property
+    def lines(self) -> Codes:
+        return self.packed.lines
+
+    @property
+    def columns(self) -> list[Column]:
+        return sorted([*self.labels, *self.numbers], key=lambda column: column.position)
+
+    def column(self, position: int, heading: str | None, plain: bool = False) -> Column:
+        return Column(position, heading, Cells(self.packed.codes[:, position - 1], self.packed.vocabulary.words), plain)
 
     def error(self, row: int, column: Column, cause: str) -> DataError:
         return DataError(f"{self.source}, line {self.lines[row]}, {column}: {cause}")
@@ -58,7 +163,7 @@ class Table:
         """The column with this heading, or else at this position."""
         for matches in (
             lambda column: column.heading == name,
-            lambda column: isinstance(name, str) and (column.heading or "").casefold() == name.casefold(),
+            lambda column: isinstance(name, str) and column.name.casefold() == name.casefold(),
             lambda column: str(column.position) == str(name),
         ):
             for column in filter(matches, columns):
@@ -66,97 +171,74 @@ class Table:
         known = [column.heading or str(column.position) for column in columns[:30]]
         raise DataError(f"{self.source}: {unknown('column', name, known)}")
 
-    def drop_rows(self, rows: Container[int]) -> None:
-        def kept(cells: Sequence[str]) -> list[str]:
-            return [cell for row, cell in enumerate(cells) if row not in rows]
+    def drop_rows(self, rows: Sequence[int] | NDArray[np.intp]) -> None:
+        packed, kept = self.packed, np.delete(np.arange(len(self.lines)), rows)
+        run = slice(kept[0], kept[-1] + 1) if len(kept) and kept[-1] - kept[0] == len(kept) - 1 else kept
+        packed.codes, packed.lines = packed.codes[run], packed.lines[run]
+        for column in (*self.labels, *self.numbers):
+            self.refresh(column)
 
-        self.lines = [line for row, line in enumerate(self.lines) if row not in rows]
-        for columns in (self.labels, self.numbers):
-            columns[:] = [Column(column.position, column.heading, kept(column.cells)) for column in columns]
+    def refresh(self, column: Column) -> None:
+        """Forget what was known of a column whose cells have changed."""
+        fresh = vars(self.column(column.position, column.heading, column.plain))
+        vars(column).clear()
+        vars(column).update(fresh)
 
-    def say_labels(self) -> None:
-        if self.labels:
-            names = [*map(str, self.labels[:8]), *([f"{len(self.labels) - 8} more"] if self.labels[8:] else [])]
-            self.notes.append(f"Labels, not counts: {listed(names)}.")
+    def set_aside(self, columns: Collection[Column], reason: str, *, label: bool = True) -> None:
+        """Stop counting these columns of numbers, since they hold `reason`."""
+        self.numbers = [column for column in self.numbers if column not in columns]
+        (self.labels if label else self.aside).extend(columns)
+        self.reasons |= {column.position: reason for column in columns}
 
-    @cached_property
-    def notation(self) -> Notation:
+    def codes(self, columns: Sequence[Column] | None = None) -> Codes:
+        """The cells of the numbers, or of these columns. It may be a view."""
+        places = [column.position - 1 for column in (self.numbers if columns is None else columns)]
+        if places and places == list(range(places[0], places[-1] + 1)):
+            return self.packed.codes[:, places[0] : places[-1] + 1]
+        return self.packed.codes.take(places, axis=1)
+
+    def spellings(self, codes: Codes) -> dict[int, str]:
+        """The cells that are not plain numbers, by their codes."""
+        if codes.min(initial=0) >= 0:
+            return {}
+        found = {code for part in bands(codes) for code in tallied(part[part < BLANK])[0].tolist()}
+        found |= {BLANK} if any((part == BLANK).any() for part in bands(codes)) else set()
+        return {code: self.packed.vocabulary.words[~code] for code in found}
+
+    def notation(self, columns: Sequence[Column] | None = None) -> Notation:
         if self.settings.decimal is not None:
             return Notation(self.settings.decimal)
-        return Notation.of(set().union(*(column.distinct for column in self.numbers)), self.delimiter)
+        codes = self.codes(columns)
+        return Notation.of([*self.spellings(codes).values(), *["1"] * int(codes.max(initial=0) > 0)], self.delimiter)
 
-    def counts(self, *, blanks: bool, skip: Container[tuple[int, int]] = ()) -> NDArray[np.int64]:
-        """The numbers, one row of the array for each column. An error names the first cell that holds no count.
+    def values(self, columns: Sequence[Column] | None = None) -> Codes:
+        """The counts of the numbers, or of these columns, with 0 for any cell that holds none. It may be a view."""
+        codes = self.codes(columns)
+        if not (spellings := self.spellings(codes)):
+            return codes
+        notation = self.notation(columns)
+        return decoded(codes, {code: notation.count(cell) or 0 for code, cell in spellings.items()})
 
-        With `blanks`, an empty cell is 0. So are the cells whose (row, column) is in `skip`.
-        """
-        distinct = set().union(*(column.distinct for column in self.numbers))
-        values = {cell: self.notation.count(cell) for cell in distinct}
-        bad = {cell for cell, value in values.items() if value is None}
-        if bad:
-            self._excuse(bad, blanks, skip)
-            values |= dict.fromkeys(bad, 0)
-        if any(len(cell) > 2 and cell[0] == "0" and not cell.strip("01") for cell in distinct):
-            self._refuse_histories()
-        thousands = {".": ",", ",": "."}.get(self.notation.decimal or "")
-        if thousands and (grouped := [cell for cell in distinct if thousands in cell and values[cell]]):
-            self._say(f"{min(grouped)!r} is read as {values[min(grouped)]}; --decimal names the decimal mark.")
-        cells = chain.from_iterable(column.cells for column in self.numbers)
-        return np.fromiter(map(values.__getitem__, cells), np.int64).reshape(len(self.numbers), -1)
+    def say_roles(self, roles: dict[Column, str]) -> None:
+        """Keep each column's role, for `unseen inspect`. Those not named here are left out."""
+        for column in sorted({*self.labels, *self.numbers, *self.aside, *roles}, key=lambda column: column.position):
+            role = roles.get(column) or ": ".join(filter(None, ["not counted", self.reasons.get(column.position)]))
+            first = column.cells[:3] if column.position < 500 else ()
+            self.account.roles.append(Role(column.position, column.heading, role, first))
 
-    def _refuse_histories(self) -> None:
-        for column in self.numbers:
-            padded = [row for row, cell in enumerate(column.cells) if len(cell) > 2 and cell[0] == "0"]
-            if padded and not "".join(column.distinct).strip("01"):
-                cause = f"{column.cells[padded[0]][:40]!r} is a capture history or a label, not a count."
-                raise self.error(padded[0], column, f"{cause} Head its column 'ch', or name it with --labels.")
 
-    def _excuse(self, bad: set[str], blanks: bool, skip: Container[tuple[int, int]]) -> None:
-        """Note the cells that may be read as 0, and raise at the first that may not."""
-        missing = self.settings.missing
-        if missing == "zero":
-            zeros = set(filter(is_missing, bad))
-        else:
-            zeros = bad & {""} if blanks and missing is None else set()
-        faults = [
-            (row, i) for i, column in enumerate(self.numbers) for row in self._first_fault(column, i, bad - zeros, skip)
-        ]
-        if missing != "zero":
-            # A line that ends early is how a truncated file ends, so its cells are not merely blank.
-            for row, line in enumerate(self.lines if self.short else ()):
-                if line in self.short and self.short[line] < self.numbers[-1].position:
-                    faults.append((row, next(i for i, c in enumerate(self.numbers) if c.position > self.short[line])))
-                    break
-        if faults:
-            row, i = min(faults)
-            raise self.error(row, self.numbers[i], self._complaint(row, self.numbers[i]))
-        if zeros:
-            cells = sum(column.cells.count(zero) for zero in zeros for column in self.numbers)
-            self._say(f"{'Empty cells' if zeros == {''} else 'Missing values'} are read as 0: {cells} of them.")
+def bands(codes: Codes) -> list[Codes]:
+    """A few rows at a time, so that no temporary array is as large as the table."""
+    step = max(2**20 // max(codes.shape[1], 1), 1)
+    return [codes[start : start + step] for start in range(0, len(codes), step)]
 
-    @staticmethod
-    def _first_fault(column: Column, i: int, bad: set[str], skip: Container[tuple[int, int]]) -> list[int]:
-        rows = (row for row, cell in enumerate(column.cells) if cell in bad and (row, i) not in skip)
-        row = None if bad.isdisjoint(column.distinct) else next(rows, None)
-        return [] if row is None else [row]
 
-    def _complaint(self, row: int, column: Column) -> str:
-        cell = column.cells[row]
-        complaint = self.notation.complaint(cell)
-        if is_missing(cell):
-            if self.short.get(self.lines[row], column.position) < column.position:
-                complaint += " The line ends early" + (
-                    ": is the file truncated?" if row == len(self.lines) - 1 else "."
-                )
-            return complaint + " Write 0 for a class that was not seen, or use --missing zero."
-        if complaint.endswith("not a whole number."):
-            sample = column.cells if len(self.lines) > 1 else [other.cells[0] for other in self.numbers]
-            numbers = (self.notation.number(neighbour) for neighbour in sample)
-            complaint += " " + advice_on_fractions(float(number) for number in numbers if number is not None)
-        if len(self.numbers) > 1 and len(self.lines) > 1 and column.heading:
-            complaint += " If this column holds no counts, name it with --labels."
-        return complaint
-
-    def _say(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
+def decoded(codes: Codes, values: dict[int, int]) -> Codes:
+    """A copy with these values for the negative codes."""
+    lookup = np.zeros(-min(values), np.int64)
+    lookup[[~code for code in values]] = list(values.values())
+    found = codes.astype(np.int64 if lookup.max() >= 2**31 else codes.dtype)
+    for part in bands(found):
+        odd = part < 0
+        part[odd] = lookup[~part[odd]]
+    return found

@@ -5,16 +5,18 @@ from collections import Counter
 from itertools import pairwise
 
 from ..._data._errors import DataError
+from .._account import Answer, layout, unclear
 from . import _headings
-from ._cells import Notation, is_missing, is_numeric, is_text
+from ._cells import Notation, is_missing, is_numeric, is_present, is_text
 from ._grid import Grid, Row
+from ._packing import check_width
 
 _LONGEST_TITLE = 15  # rows
 _UNIT = r"(?i)[(\[].*[)\]]|units?|counts?|reads|individuals|ind\.?|no\.?|n|#"
 
 
-def find_header(grid: Grid, header: bool | None, notes: list[str]) -> tuple[Row | None, list[Row]]:
-    """The header if there is one, and the rows below it. None is longer than the header, or than most rows."""
+def find_header(grid: Grid, header: bool | None, notes: list[str]) -> tuple[Row | None, list[Row], list[Row]]:
+    """The header if there is one; the rows below it, none of them longer; and the rows that describe its columns."""
     r_header = None if header is False else grid.r_header
     start = _start(grid.rows, header) if r_header is None else r_header
     if start:
@@ -25,17 +27,28 @@ def find_header(grid: Grid, header: bool | None, notes: list[str]) -> tuple[Row 
         header, rows[0] = True, Row(rows[0].line, ["", *rows[0].cells])
     rows = _aligned(grid, rows)
     if not (_has_header(grid.source, rows) if header is None else header):
-        return None, rows
+        return None, rows, []
     head, *body = rows
     notes.append(f"Line {head.line} is the header.")
     if len(body) > 1 and _holds_units(body[0]):
         notes.append(f"Line {body.pop(0).line} holds no counts, and is left out.")
+    about = [row for row in grid.rows[:start] if len(row.cells) == len(head.cells) and any(row.cells[1:])]
+    while len(body) > 2 and _sorts_columns(body):
+        notes.append(f"Line {body[0].line} describes the columns.")
+        about.append(body.pop(0))
     if not body:
         raise DataError(
             f"{grid.source}, line {head.line}, column 1: {head.cells[0][:40]!r} is not a number, "
             "and no counts follow this line."
         )
-    return head, body
+    return head, body, about
+
+
+def _sorts_columns(body: list[Row]) -> bool:
+    """Whether the first row has a word above every column of numbers, and repeats one: `habitat,wood,wood`."""
+    below = body[min(len(body) - 1, _LONGEST_TITLE)].cells
+    cells = [cell for cell, number in zip(body[0].cells, below, strict=False) if is_numeric(number)]
+    return len(cells) > 2 and all(map(is_text, cells)) and not _distinct(cells) and not any(map(is_present, cells))
 
 
 def _holds_units(row: Row) -> bool:
@@ -138,11 +151,7 @@ def _aligned(grid: Grid, rows: list[Row]) -> list[Row]:
         )
     width = len(first.cells)
     for row in rest:
-        if any(row.cells[width:]):
-            raise DataError(
-                f"{grid.source}, line {row.line}, column {width + 1}: this line has more values than the others, "
-                f"which have {width}."
-            )
+        check_width(grid.source, row, width)
     return [row if len(row.cells) <= width else Row(row.line, row.cells[:width]) for row in (first, *rest)]
 
 
@@ -202,10 +211,11 @@ def _distinct(cells: list[str]) -> bool:
 
 
 def _header_or_counts(source: str, row: Row) -> DataError:
-    return DataError(
-        f"{source}, line {row.line}: this line could be counts, or a header that numbers the samples. "
-        "Choose with --header or --no-header (header= in Python). For a frequency table that runs across "
-        "the page, use --layout frequencies --samples-in rows."
+    return unclear(
+        f"{source}, line {row.line}: this line could be counts, or a header that numbers the samples.",
+        Answer("a header", ["--header"]),
+        Answer("counts", ["--no-header"]),
+        layout("a frequency table that runs across the page", "frequencies", "--samples-in", "rows"),
     )
 
 

@@ -4,6 +4,7 @@ import re
 
 from ..._data._labels import CLASS_WORDS, SAMPLE_WORDS, words_of
 from ..._data._labels import names_labels as names_labels
+from .._names import has_digit
 
 _RANKS = {"domain", "kingdom", "phylum", "class", "order", "family", "genus", "taxonomy"}
 _AMOUNT = {
@@ -21,6 +22,7 @@ _CLASSES = {
 _COVARIATES = {
     *("year", "month", "date", "lat", "latitude", "lon", "longitude", "elevation", "elev", "altitude", "ph"),
     *("temperature", "length", "confidence", "percent", "percentage", "proportion", "fraction", "relative"),
+    *("easting", "northing", "lng", "utm", "salinity", "rank"),
 }
 # `Day` or `Treatment` can also be the name of a sample.
 _OF_SAMPLES = {
@@ -37,6 +39,18 @@ _OF_SAMPLES = {
     "depth",
     "area",
 }
+_WITH_UNIT = r"[^\d(\[]+[(\[] ?([kcm]?m[2²]?|ha|[km]?g(/[lL])?|%|°C?|bp|min|h) ?[)\]]"
+_IDENTIFIER = {"id", "code", "key", "uuid", "identifier"}
+_VAGUE = {"type", "class", "sequence", "feature"}
+# Words that turn `site` or `species` into a fact about one.
+_NOT_NAMES = {
+    *("type", "group", "rank", "status", "notes", "remarks", "description", "comments", "date", "time", "area"),
+    *("size", "lat", "latitude", "lon", "long", "longitude", "elevation", "author", "authorship", "richness", "effort"),
+}
+_ONLY_AMOUNT = {"count", "counts", "abundance", "abund", "individuals", "ind", "reads", "quantity", "qty", "many"}
+_ONLY_AMOUNT |= {"abundancia", "abundância", "abondance", "anzahl", "aantal", "cantidad", "effectif", "individuos"}
+_SHARES = {"cover", "relative", "rel", "percent", "percentage", "pct", "proportion", "fraction", "density", "biomass"}
+_SIZES = {"dbh", "diameter", "girth", "height", "length", "width", "weight", "mass", "age", "svl"}
 _SEEN = {"singletons": "1", "doubletons": "2", "tripletons": "3"}
 _TOTALS = {
     kind + word
@@ -47,6 +61,7 @@ _TOTALS = {
         "sum",
         "sums",
         "totale",
+        "totales",
         "totaal",
         "summe",
         "gesamt",
@@ -61,8 +76,14 @@ _SPACING = str.maketrans("", "", " _.:-")
 
 
 def names_identifiers(heading: str) -> bool:
-    """`taxid`, `OTU ID`: labels even where they are numbers, and are not the first column."""
-    return heading.lower().endswith("id") and names_labels(heading)
+    """`taxid`, `clone_id`, `Plot no.`: labels even where they are numbers, and are not the first column."""
+    words = words_of(heading)
+    if heading.lower().endswith("id") and names_labels(heading):
+        return True
+    numbered = (
+        len(words) == 2 and words & {"no", "nr", "num", "number"} and words & SAMPLE_WORDS and " of " not in heading
+    )
+    return bool(numbered or (len(words) > 1 and words & _IDENTIFIER)) and not has_digit(heading)
 
 
 def names_samples(heading: str) -> bool:
@@ -74,9 +95,23 @@ def names_kinds(heading: str) -> bool:
     return names_labels(heading) and bool(words_of(heading) & CLASS_WORDS) and not names_samples(heading)
 
 
-def names_one_class(heading: str) -> bool:
-    """`Otu001`, `ASV_12`, `sp3`."""
-    return bool(re.fullmatch(r"(?i)(z?otu|asv|sp|species|taxon)[ _.-]?[0-9]+", heading))
+def hints_at_samples(heading: str) -> bool:
+    """As `names_samples`, with other words beside: `Study site`, `trap_no`."""
+    words = words_of(heading)
+    return (
+        bool(words & SAMPLE_WORDS) and not hints_at_kinds(heading) and not words & _NOT_NAMES and not has_digit(heading)
+    )
+
+
+def hints_at_kinds(heading: str) -> bool:
+    """As `names_kinds`, with other words beside: `Tree species`. `Size class` and `habitat type` do not."""
+    words = words_of(heading)
+    return bool(words & (CLASS_WORDS - _VAGUE)) and not words & (_NOT_NAMES | _AMOUNT) and not has_digit(heading)
+
+
+def is_vague(heading: str) -> bool:
+    """`type` and `class`, which sort samples as often as they name classes."""
+    return words_of(heading) <= _VAGUE
 
 
 def names_rank(heading: str) -> bool:
@@ -89,10 +124,36 @@ def names_amounts(heading: str) -> bool:
     return bool(words & _AMOUNT) and words <= _AMOUNT | {"read", "individual"}
 
 
+def hints_at_amounts(heading: str) -> bool:
+    """As `names_amounts`, with other words beside: `Bird count`, `n_ind`."""
+    words = words_of(heading)
+    return bool(words & _ONLY_AMOUNT) and not words & _SHARES and not names_covariate(heading)
+
+
+def names_shares(heading: str) -> bool:
+    """How much of a class there is, other than by counting: `cover`, `relative abundance`, `%`."""
+    return "%" in heading or bool(words_of(heading) & _SHARES)
+
+
+def names_size(heading: str) -> bool:
+    """What is measured of one individual: `dbh`, `body mass`."""
+    return bool(words_of(heading) & _SIZES)
+
+
+def names_status(heading: str) -> bool:
+    return words_of(heading) <= {"status", "state", "record", "result", "value", "occurrence"}
+
+
+def names_presence(heading: str) -> bool:
+    return bool(words_of(heading) & {"present", "presence", "detected", "detection", "occurrence", "found", "pa"})
+
+
 def names_covariate(heading: str, *, beside_samples: bool = True) -> bool:
     """Numbers that describe a sample or a class, and count nothing: `year`, `elevation (m)`, `%`."""
     words = words_of(heading)
     known = _COVARIATES | _OF_SAMPLES if beside_samples else _COVARIATES
+    if re.fullmatch(_WITH_UNIT, heading):
+        return True
     return heading == "%" or (bool(words & known) and words <= known | {"m", "cm", "abundance", "decimal"})
 
 
@@ -133,10 +194,6 @@ def is_summary(heading: str) -> bool:
 def hints_at_total(heading: str) -> bool:
     """`All`, `Total reads`, or no name at all: totals if they add up."""
     return not heading or bool(words_of(heading) & {"all", "total", "totals", "sum", "pooled", "combined", "overall"})
-
-
-def is_sequence(heading: str) -> bool:
-    return len(heading) >= 8 and not heading.upper().strip("ACGTN")
 
 
 def in_series(label: str, other: str) -> bool:

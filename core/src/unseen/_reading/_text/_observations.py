@@ -1,13 +1,16 @@
 """A raw list of observations, with one individual's class on each line."""
 
-import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from ..._contract._file_format import CountTable
 from ..._data._errors import DataError
+from ..._data._records import canonical
+from .._account import Account, layout, unclear
+from .._classes import note_spellings
+from .._decoding import Text
 from . import _headings
 from ._cells import is_numeric, is_text
 from ._grid import Grid, lines_of
@@ -40,67 +43,80 @@ def are_observations(grid: Grid) -> bool:
         return False
     if names[0][0] in ">@" and sum(name[0] == names[0][0] for name in names) > 1:
         raise DataError(f"{grid.source} looks like FASTA or FASTQ sequences. Cluster or classify them first.")
-    if len({tuple(row.filled) for row in grid.rows}) == len(grid.rows):
-        raise DataError(
+    if not repeats and not _has_a_repeat(grid):
+        raise unclear(
             f"{grid.source}, line {rows[1].line}, column 1: {names[1][:40]!r} is not a number, and no line is "
-            "repeated. If each line is one observation, use --layout observations."
+            "repeated.",
+            layout("each line is one observation", "observations"),
         )
     return True
 
 
+def _has_a_repeat(grid: Grid) -> bool:
+    seen = set()
+    for row in grid.stream():
+        if (name := " ".join(row.filled)) in seen:
+            return True
+        seen.add(name)
+    return False
+
+
 def _either(grid: Grid, reading: str) -> DataError:
-    return DataError(
-        f"{grid.source} could be {reading}, or a list of counts. "
-        "Choose with --layout observations or --layout counts (layout= in Python)."
-    )
+    doubt = f"{grid.source} could be {reading}, or a list of counts."
+    return unclear(doubt, layout("observations", "observations"), layout("counts", "counts"))
 
 
-def read_observations(source: str, text: str, header: bool | None, notes: list[str]) -> CountTable:
+def read_observations(text: Text, header: bool | None, account: Account) -> CountTable:
     """Each line is one individual, and names its class."""
-    lines = [line.strip() for line in lines_of(unicodedata.normalize("NFC", text))]
-    # A spreadsheet pads its lines with delimiters, and quotes some.
-    lines = [line.strip(",; ") if len(line) > 1 else line for line in lines]
-    names = [line[1:-1].strip() if len(line) > 1 and line[0] == line[-1] == '"' else line for line in lines]
-    used = [i for i, name in enumerate(names) if name and name != "sep="]
-    names = [names[i] for i in used]
-    if names and header is not False:
-        # R heads a vector "x". A line that stands apart from an unbroken list is its title.
-        apart = len(used) > 2 and used[1] > used[0] + 1 and used[-1] - used[1] == len(used) - 2
-        titled = (apart or lines[used[0]] == '"x"') and names.count(names[0]) == 1
-        if start := _heading(names) or int(header or titled):
-            notes.append(f"Line {used[start - 1] + 1} is the header.")
-            names = names[start:]
-    seen = Counter(names)
+    written: Counter[str] = Counter()
+    for block in text.blocks():
+        written.update(lines_of(block.text))
+    seen: Counter[str] = Counter()
+    for line, times in written.items():
+        seen[_name(line)] += times
+    del seen[""]
+    if header is not False:
+        for name in _above(text, seen, header, account):
+            seen -= Counter([name])
     if absent := sum(seen.pop(name, 0) for name in NOT_RECORDED):
-        notes.append(f"Lines that say NA are left out: {absent} of them.")
+        account.note(f"Lines that say NA are left out: {absent} of them.")
     if not seen:
-        raise DataError(f"{source}, line 1, column 1: it is empty. Expected one observation a line.")
+        raise DataError(f"{text.name}, line 1, column 1: it is empty. Expected one observation a line.")
     commonest, times = seen.most_common(1)[0]
-    notes.insert(0, f"Read as a list of observations, one a line. The commonest is {commonest[:40]!r}, with {times}.")
-    note_spellings(list(seen), notes)
+    account.notes.insert(
+        0, f"Read as a list of observations, one a line. The commonest is {commonest[:40]!r}, with {times}."
+    )
+    note_spellings(list(seen), "classes", account)
     return CountTable(np.array([list(seen.values())]), classes=list(seen))
 
 
-def _heading(names: list[str]) -> int:
+def _name(line: str) -> str:
+    # A spreadsheet pads its lines with delimiters, and quotes some.
+    line = canonical(line.strip())
+    line = line.strip(",; ") if len(line) > 1 else line
+    line = line[1:-1].strip() if len(line) > 1 and line[0] == line[-1] == '"' else line
+    return "" if line == "sep=" else line
+
+
+def _above(text: Text, seen: Counter[str], header: bool | None, account: Account) -> list[str]:
+    """The title and the heading, if there are any."""
+    lines = lines_of("\n".join(block.text for block in islice(text.blocks(), 2)))[:1000]
+    used = [i for i, line in enumerate(lines) if _name(line)]
+    if not (names := [_name(lines[i]) for i in used]):
+        return []
+    # R heads a vector "x". A line that stands apart from an unbroken list is its title.
+    apart = len(used) > 2 and used[1] > used[0] + 1 and used[-1] - used[1] == len(used) - 2
+    titled = (apart or lines[used[0]].strip() == '"x"') and seen[names[0]] == 1
+    if start := _heading(names, seen) or int(header or titled):
+        account.note(f"Line {used[start - 1] + 1} is the header.")
+    return names[:start]
+
+
+def _heading(names: list[str], seen: Counter[str]) -> int:
     """The number of lines up to and including a heading such as `species`, or 0. Only a title can precede it."""
     for i, name in enumerate(names[:3], 1):
-        if (_headings.names_labels(name) or name.lower() in ("observation", "observations")) and names.count(name) == 1:
+        if (_headings.names_labels(name) or name.lower() in ("observation", "observations")) and seen[name] == 1:
             return i
         if " " not in name:
             break
     return 0
-
-
-def note_spellings(classes: Sequence[str], notes: list[str]) -> None:
-    """A second spelling is a false singleton, which every estimator magnifies."""
-    first: dict[str, str] = {}
-    for name in classes:
-        if (
-            other := first.setdefault(
-                " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()), name
-            )
-        ) != name:
-            notes.append(
-                f"Names that differ only in case, spacing or a full stop are different classes: {other!r} and {name!r}."
-            )
-            return

@@ -1,11 +1,14 @@
 """Rows and columns of totals, known by their names or by their arithmetic."""
 
-from collections.abc import Iterable, Sequence
 from itertools import accumulate, takewhile
 
+import numpy as np
+
 from ..._data._words import listed
+from .._account import Answer, unclear
 from . import _headings
 from ._cells import is_text
+from ._codes import Cells, Codes
 from ._columns import Column, Table
 
 # A last count this large, equal to the sum of this many others, is seldom chance.
@@ -17,11 +20,7 @@ def drop_named_rows(table: Table) -> bool:
     if table.settings.totals is False or not table.numbers:
         return False
     if table.labels and len(table.numbers) > 1:
-        labels = table.labels[0].cells[:-1]
-        about = list(takewhile(lambda label: _headings.names_covariate(label, beside_samples=False), labels))
-        if about:
-            table.notes.append(f"Rows that describe the samples are left out: {listed(map(repr, about))}.")
-            table.drop_rows(range(len(about)))
+        _drop_descriptions(table)
     if rows := _named_rows(table):
         _drop_rows(table, rows)
     return bool(rows)
@@ -42,30 +41,42 @@ def drop_other_totals(table: Table, *, rows: bool) -> None:
                 break
 
 
+def _drop_descriptions(table: Table) -> None:
+    """The first rows may describe the samples, as `year` does."""
+
+    def describes(label: str) -> bool:
+        return _headings.names_covariate(label, beside_samples=False) or label.casefold() in table.settings.grouping
+
+    labels = table.labels[0].cells
+    about = list(takewhile(describes, labels[: min(len(labels) - 1, 50)]))
+    if about:
+        table.account.note(f"Rows that describe the samples are left out: {listed(map(repr, about))}.")
+        table.about |= {name: Cells(table.packed.codes[i], labels.words)[:] for i, name in enumerate(about)}
+        table.drop_rows(range(len(about)))
+
+
 def _drop_rows(table: Table, rows: list[int]) -> None:
-    lines = [str(table.lines[row]) for row in rows]
-    shown = listed(lines if len(lines) < 7 else [*lines[:5], f"{len(lines) - 5} more"])
-    table.notes.append(f"The totals on line {shown} are left out.")
-    table.drop_rows(set(rows))
+    table.account.note(f"The totals on line {listed(table.lines[rows], most=5)} are left out.")
+    table.drop_rows(rows)
     # With its total gone, a column such as `1 / 2 / Total` holds only numbers.
     for column in table.labels[:1]:
-        if table.settings.labels is None and column.heading is None and not any(map(is_text, column.distinct)):
+        if table.settings.labels is None and column.heading is None and not column.words:
             table.numbers.insert(0, table.labels.pop(0))
 
 
 def _drop_columns(table: Table, columns: list[Column]) -> None:
-    table.numbers = [column for column in table.numbers if column not in columns]
-    table.notes.append(f"The totals in {listed(map(str, columns))} are left out.")
+    table.set_aside(columns, "totals", label=False)
+    table.account.note(f"The totals in {listed(map(str, columns))} are left out.")
 
 
 def _named_rows(table: Table) -> list[int]:
     named: dict[int, str] = {}
     for column in (*table.labels, table.numbers[0]):
-        if names := set(filter(_headings.is_summary, column.distinct)):
-            named |= {row: cell for row, cell in enumerate(column.cells) if cell in names}
+        if names := set(filter(_headings.is_summary, column.words)):
+            named |= {row: column.cells[row] for row in np.flatnonzero(column.among(names)).tolist()}
     if table.labels and (words := [row for row, name in named.items() if name.islower()]):
         # In a list of words, `total` and `sum` are classes. They are totals only where the numbers allow it.
-        values = [table.notation.count(cell) or 0 for cell in table.numbers[-1].cells]
+        values = table.values(table.numbers[-1:])[:, 0].tolist()
         running, largest = [0, *accumulate(values)], max(values)
         for row in words:
             adds_up = values[row] in (0, running[row], running[-1] - values[row])
@@ -75,7 +86,7 @@ def _named_rows(table: Table) -> list[int]:
 
 
 def _named_columns(table: Table) -> list[Column]:
-    columns = [column for column in table.numbers if _headings.is_summary(column.heading or "")]
+    columns = [column for column in table.numbers if _headings.is_summary(column.name)]
     # `frequency, total` heads a frequency table.
     if len(table.numbers) == 2 and not any(is_text(column.cells[0]) for column in table.labels):
         return []
@@ -83,15 +94,15 @@ def _named_columns(table: Table) -> list[Column]:
 
 
 def _last_row_sums(table: Table) -> bool:
-    naming = table.labels or (table.numbers[:1] if table.numbers[1:] and not _is_count(table, table.numbers[0]) else [])
+    naming = table.labels or (table.numbers[:1] if table.numbers[1:] and not _is_count(table.numbers[0]) else [])
     label, before = (naming[0].cells[-1], naming[0].cells[-2]) if naming else (None, "")
     if label is not None and table.labels and _headings.in_series(label, before) and not table.settings.totals:
         return False
-    sums = _sums(table, ((c.cells[-1], c.cells[:-1]) for c in table.numbers if c not in naming))
+    sums = _sums(table.values([column for column in table.numbers if column not in naming]))
     return _judge(table, sums, label, len(table.lines) - 1, table.numbers[-1])
 
 
-def _is_count(table: Table, column: Column) -> bool:
+def _is_count(column: Column) -> bool:
     cell = column.cells[-1]
     return not (cell == "" or is_text(cell))
 
@@ -102,21 +113,19 @@ def _column_sums(table: Table, column: Column) -> bool:
     # A first column is taken for totals only if its heading says so.
     if column is table.numbers[0] and not (heading and _headings.hints_at_total(heading)):
         return False
-    if heading and _headings.in_series(heading, others[-1].heading or "") and not table.settings.totals:
+    if heading and _headings.in_series(heading, others[-1].name) and not table.settings.totals:
         return False
-    sums = _sums(table, ((cell, [other.cells[row] for other in others]) for row, cell in enumerate(column.cells)))
+    values = table.values().T
+    sums = _sums(values[::-1] if column is table.numbers[0] else values)
     return _judge(table, sums, heading, len(table.lines) - 1, column)
 
 
-def _sums(table: Table, candidates: Iterable[tuple[str, Sequence[str]]]) -> list[tuple[int, int]]:
-    """If every candidate is the sum of its parts: each sum, and how many of its parts are not 0."""
-    sums = []
-    for cell, parts in candidates:
-        values = [table.notation.count(part) or 0 for part in parts]
-        if table.notation.count(cell or "0") != sum(values):
+def _sums(values: Codes) -> list[tuple[int, int]]:
+    """If the last row is the sum of the others: each sum, and how many of its parts are not 0."""
+    for part in (values[:, :8], values):  # The first few columns settle most tables.
+        if (part[:-1].sum(axis=0, dtype=float) != part[-1]).any():
             return []
-        sums.append((sum(values), sum(map(bool, values))))
-    return sums
+    return list(zip(values[-1].tolist(), np.count_nonzero(values[:-1], axis=0).tolist(), strict=True))
 
 
 def _judge(table: Table, sums: list[tuple[int, int]], name: str | None, row: int, column: Column) -> bool:
@@ -129,10 +138,9 @@ def _judge(table: Table, sums: list[tuple[int, int]], name: str | None, row: int
     if len(telling) > 1 and (sum(telling) >= 2 * _LARGE or len(telling) >= 2 * _MANY):
         return True
     if sum(telling) >= _LARGE and sum(parts for _, parts in sums) >= _MANY:
-        raise table.error(
-            row,
-            column,
-            "this equals the sum of the counts before it, so it could be a total. "
-            "Choose with --totals or --no-totals (totals= in Python).",
+        raise unclear(
+            str(table.error(row, column, "this equals the sum of the counts before it, so it could be a total.")),
+            Answer("a total", ["--totals"]),
+            Answer("a count", ["--no-totals"]),
         )
     return False

@@ -1,0 +1,70 @@
+"""What a column's numbers look like, where that is not counts."""
+
+import numpy as np
+
+from ._cells import is_numeric
+from ._codes import Codes
+from ._columns import Column, Table
+
+MEASUREMENTS, SERIAL, YEARS, DATES = "fractions or negative numbers", "ranks or row numbers", "years", "dates"
+_SURE_RUN = 5  # rows; fewer can be 1, 2, 3 by chance
+
+
+def nature(table: Table, column: Column) -> str | None:
+    """What the column holds, if its values alone show that they are not counts."""
+    height = len(table.lines)
+    if height < 3:
+        return None
+    if not column.plain and has_fractions(table, column):
+        return MEASUREMENTS
+    values = values_of(table, column)
+    if values[:100].min() < 1900 and (np.diff(values[:100]) != 1).any():
+        return None
+    if values[0] <= 1 and (np.diff(values) == 1).all() and (height >= _SURE_RUN or _leads_words(table, column)):
+        return SERIAL
+    if values.min() >= 1900 and values.max() <= 2100:
+        return YEARS
+    month, day = values // 100 % 100, values % 100
+    if ((values > 19 * 10**6) & (values < 21 * 10**6) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all():
+        return DATES
+    return None
+
+
+def values_of(table: Table, column: Column) -> Codes:
+    return table.values([column])[:, 0]
+
+
+def has_fractions(table: Table, column: Column) -> bool:
+    """Whether many of its numbers could not be counts. One or two are slips, to be reported."""
+    notation = table.notation([column])
+    numbers = [cell for cell in column.cells[:: len(column.cells) // 500 + 1] if is_numeric(cell) and cell.strip("0.,")]
+    return 3 * sum(notation.count(cell) is None for cell in numbers) > max(len(numbers), 3)
+
+
+def _leads_words(table: Table, column: Column) -> bool:
+    """Counts follow their labels, and a rank comes before them."""
+    return any(label.position > column.position and label.words for label in table.labels)
+
+
+def looks_counted(table: Table, column: Column) -> bool:
+    """Whether it has what counts nearly always have: whole numbers, and some that are 0, 1 or 2."""
+    if nature(table, column):
+        return False
+    values = values_of(table, column)[~column.among(["NA"]) if not column.plain else slice(None)]
+    return bool(len(values) and np.mean(values <= 2) >= 0.05)
+
+
+def is_steady(values: Codes) -> bool:
+    """Whether they stay near one level, well above 0, as depths, lengths, efforts and times of day do."""
+    return len(values) > 2 and values.min() >= 3 and values.std() < 0.35 * values.mean()
+
+
+def is_rising(values: Codes) -> bool:
+    """Whether they only ever go up, as ids do."""
+    return len(values) >= _SURE_RUN and values[0] > 0 and bool((np.diff(values) > 0).all())
+
+
+def numbers_within(label: Column, values: Codes) -> bool:
+    """Whether they count 1, 2, 3 within each run of a label that recurs, as plots do within sites."""
+    same = np.diff(label.cells.codes) == 0
+    return same.sum() >= 2 and not same.all() and values.min() > 0 and bool((np.diff(values)[same] == 1).all())
