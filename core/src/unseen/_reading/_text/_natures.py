@@ -56,7 +56,7 @@ def looks_counted(table: Table, column: Column) -> bool:
 
 def is_steady(values: Codes) -> bool:
     """Whether they stay near one level, well above 0, as depths, lengths, efforts and times of day do."""
-    return len(values) > 2 and values.min() >= 3 and values.std() < 0.35 * values.mean()
+    return len(values) > 2 and values.min() >= (3 if len(values) >= 8 else 10) and values.std() < 0.35 * values.mean()
 
 
 def is_rising(values: Codes) -> bool:

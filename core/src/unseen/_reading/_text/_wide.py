@@ -79,7 +79,10 @@ def _can_go(table: Table, column: Column, kind: str, rest: list[Column], others:
 def _in_family(column: Column, others: Sequence[Column]) -> bool:
     """Whether its heading is one of theirs: the next in a series, or the name of a class."""
     near = (*others[:3], *others[-3:])
-    return _names.is_class(column.name) or any(_headings.in_series(column.name, other.name) for other in near)
+    lettered = all(len(one.name) == 1 for one in (column, *near))
+    return (
+        lettered or _names.is_class(column.name) or any(_headings.in_series(column.name, other.name) for other in near)
+    )
 
 
 class Doubt(NamedTuple):
