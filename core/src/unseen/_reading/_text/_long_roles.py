@@ -173,6 +173,7 @@ def _recurring_classes(table: Table, kinds: list[Column], rest: list[Column], co
     annotated = any(_headings.names_rank(column.name) for column in others)
     recorded = varies_within(kinds, others)
     amounts = _amounts(table, rest)
+    recorded = recorded or (len(amounts) == 1 < len(rest) and not has_ids)
     if recorded and (amounts or not has_ids or not counted):
         return True
     if (has_ids and counted and (annotated or not amounts)) or (
@@ -279,10 +280,12 @@ def _likely_counts(table: Table, rest: list[Column]) -> list[Column | None]:
     if amounts := _amounts(table, rest):
         return [*amounts]
     possible = [column for column in rest if not _natures.nature(table, column)]
-    likely = [
-        c for c in possible if np.mean(_natures.values_of(table, c) == 1) >= 0.2 and not _headings.names_size(c.name)
-    ]
-    return [*likely, None, *(column for column in possible if column not in likely)]
+    likely = [c for c in possible if _natures.may_count_records(table, c) and not _headings.names_size(c.name)]
+    likely = sorted(likely, key=lambda column: len(column.distinct) < 4)[:2]
+    # Among many columns of numbers, some look like counts by chance.
+    if len(rest) > 2 * _MOST_COUNTED and not any(len(column.distinct) > 50 for column in likely):
+        return [None, *likely]
+    return [*likely, None, *[column for column in possible if column not in likely][:1]]
 
 
 def _count_column(table: Table, roles: Roles, rest: list[Column], told: bool) -> Column | None:
@@ -329,13 +332,10 @@ def _is_a_flag(table: Table, column: Column) -> bool:
 
 
 def _are_measured(table: Table, rest: list[Column]) -> bool:
-    """Whether the rows are plainly individuals: one of their sizes is given, and nothing beside looks like a count."""
+    """Whether the rows are plainly individuals: they were measured, and nothing beside looks like a count."""
     sized = any(_headings.names_size(column.name) for column in table.columns)
     sized = sized or sum(_natures.has_fractions(table, column) for column in rest) > 1
-    return sized and all(
-        _headings.names_size(c.name) or _natures.nature(table, c) or np.mean(_natures.values_of(table, c) == 1) < 0.2
-        for c in rest
-    )
+    return sized and not any(_natures.may_count_records(table, c) for c in rest if not _headings.names_size(c.name))
 
 
 def _with(table: Table, count: Column | None) -> str:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ._cells import is_numeric
-from ._codes import Codes
+from ._codes import Codes, tallied
 from ._columns import Column, Table
 
-MEASUREMENTS, SERIAL, YEARS, DATES = "fractions or negative numbers", "ranks or row numbers", "years", "dates"
+MEASUREMENTS, SERIAL, YEARS, DATES = "fractions or negative numbers", "ranks, ids or row numbers", "years", "dates"
 _SURE_RUN = 5  # rows; fewer can be 1, 2, 3 by chance
 
 
@@ -18,6 +18,8 @@ def nature(table: Table, column: Column) -> str | None:
     if not column.plain and has_fractions(table, column):
         return MEASUREMENTS
     values = values_of(table, column)
+    if _leads_words(table, column) and is_rising(values):
+        return SERIAL
     if values[:100].min() < 1900 and (np.diff(values[:100]) != 1).any():
         return None
     if values[0] <= 1 and (np.diff(values) == 1).all() and (height >= _SURE_RUN or _leads_words(table, column)):
@@ -52,6 +54,31 @@ def looks_counted(table: Table, column: Column) -> bool:
         return False
     values = values_of(table, column)[~column.among(["NA"]) if not column.plain else slice(None)]
     return bool(len(values) and np.mean(values <= 2) >= 0.05)
+
+
+def may_count_records(table: Table, column: Column) -> bool:
+    """Whether it could be how many each record found: whole numbers, of which the smallest is the commonest."""
+    values = values_of(table, column)
+    found = values[values > 0]
+    if not len(found) or nature(table, column) or column.present < 0.8 * len(values):
+        return False
+    notation = table.notation([column])
+    if any(
+        is_numeric(cell) and notation.count(cell) is None for cell in table.spellings(table.codes([column])).values()
+    ):
+        return False
+    _, times = tallied(found)
+    varied = len(times) > 3 or len(values) < 30 or len(found) == len(values)  # Flags are mostly 0, or else 1.
+    return bool(varied and 2 * times[0] >= times.max() and np.median(found) <= found.mean())
+
+
+def is_share_of(table: Table, shares: Column, counts: Column) -> bool:
+    """Whether one column is the other's counts as proportions or percentages."""
+    notation = table.notation([shares])
+    x, y = np.array([float(notation.number(cell) or 0) for cell in shares.cells[:50]]), values_of(table, counts)[:50]
+    return bool(
+        y.any() and np.ptp(y) and np.allclose(x, y * (x.sum() / y.sum(dtype=float)), rtol=0.02, atol=x.max() / 200)
+    )
 
 
 def is_steady(values: Codes) -> bool:

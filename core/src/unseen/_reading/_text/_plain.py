@@ -1,9 +1,12 @@
 """The steps from a grid of cells to samples."""
 
+from collections.abc import Callable
+
 from ..._contract._file_format import CountTable
 from ..._data._sample import Sample
 from .._account import Account
 from .._settings import Settings
+from ._columns import Table
 from ._frequencies import read_frequencies
 from ._grid import Grid
 from ._layouts import choose_layout
@@ -30,13 +33,18 @@ def read_plain(grid: Grid, settings: Settings, account: Account, *, ask: bool = 
         raise table.error(0, last, f"{last.cells[0][:40]!r} is not a number, and no column holds counts.")
     drop_other_totals(table, rows=not totalled)
     if ask and settings.layout != "frequencies":
-        width = len(table.numbers)
-        set_aside_the_sure(table)
-        if len(table.numbers) < width:
-            drop_other_totals(table, rows=False)  # Without those columns, the rest may add up.
+        _narrow(table, set_aside_the_sure)
     layout = settings.layout or choose_layout(table)
     if layout == "frequencies":
         return [*read_frequencies(table)]
     if ask and layout == "table":
-        settle_the_doubtful(table)
+        _narrow(table, settle_the_doubtful)
     return [read_counts(table, layout)]
+
+
+def _narrow(table: Table, step: Callable[[Table], None]) -> None:
+    """Once some columns are no longer counted, another may turn out to be the sum of the rest."""
+    width = len(table.numbers)
+    step(table)
+    if len(table.numbers) < width:
+        drop_other_totals(table, rows=False)

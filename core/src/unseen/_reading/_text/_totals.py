@@ -110,10 +110,13 @@ def _is_count(column: Column) -> bool:
 def _column_sums(table: Table, column: Column) -> bool:
     others = [other for other in table.numbers if other is not column]
     heading = column.heading
-    # A first column is taken for totals only if its heading says so.
-    if column is table.numbers[0] and not (heading and _headings.hints_at_total(heading)):
+    if column is table.numbers[0] and not heading:
         return False
-    if heading and _headings.in_series(heading, others[-1].name) and not table.settings.totals:
+    if (
+        heading
+        and _headings.in_series(heading, others[0 if column is table.numbers[0] else -1].name)
+        and not table.settings.totals
+    ):
         return False
     values = table.values().T
     sums = _sums(values[::-1] if column is table.numbers[0] else values)

@@ -47,12 +47,16 @@ def _edges(columns: list[Column]) -> list[Column]:
 
 def _empty(table: Table) -> None:
     """An empty column among samples is a sample with nothing in it. Among remarks, it is a remark that nobody made."""
-    empty = [column for column in _edges(table.numbers) if column.plain and not column.present]
+    empty = [column for column in _edges(table.numbers) if not column.present]
     rest = [column for column in table.numbers if column not in empty]
     if empty and rest:
         beside_a_list = len(rest) == 1 and _headings.names_amounts(rest[0].name)
         remarks = [c.position for c in table.labels if c.position > rest[-1].position]
         unmade = [column for column in empty if beside_a_list or column.position > min(remarks, default=np.inf)]
+        # R writes NA all down a column of remarks.
+        unmade += [
+            c for c in empty if c not in unmade and not c.plain and c.position > rest[-1].position and len(c.cells) > 4
+        ]
         table.set_aside(unmade, "nothing", label=False)
 
 
@@ -72,7 +76,9 @@ def _can_go(table: Table, column: Column, kind: str, rest: list[Column], others:
             and np.mean(values == 0) > _SPARSE / 2
             and not any(_natures.has_fractions(table, c) for c in rest[:_EDGE] if not c.plain)
         )
-        return counted or any(_headings.names_amounts(other.name) for other in rest[:_EDGE])
+        return counted or any(
+            _headings.names_amounts(c.name) or _natures.is_share_of(table, column, c) for c in rest[:3]
+        )
     return column.heading is not None
 
 
