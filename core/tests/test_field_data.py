@@ -178,6 +178,7 @@ def test_the_first_command_offered_is_the_likeliest_reading(text, expected, run)
         ("      9 the /       3 Quercus robur /       1 1984", {"input": {1: 1, 3: 1, 9: 1}}),
         ("1,the,6,0.6 / 2,of,3,0.3 / 4,cat,1,0.1 / 5,a,0,0 / 7,b,0,0", {"input": {1: 1, 3: 1, 6: 1}}),
         ("site,beetles,oak,ash,elm / A,31,20,10,1 / B,12,0,9,3", {"A": {1: 1, 10: 1, 20: 1}, "B": {3: 1, 9: 1}}),
+        ("the,9 / of,7 / Total,2 / Mean,1 / cat,1", {"input": {1: 2, 2: 1, 7: 1, 9: 1}}),
         ("count\tcdr3\td / 5\tCASSA\t / 1\tCASSB\t", {"input": {1: 1, 5: 1}}),
         ("species,A,B / oak,X, / ash,x,X / elm,,", {"A": {1: 2}, "B": {1: 1}}),
         ("site,oak,ash,elm / A,TRUE,FALSE,TRUE / B,FALSE,FALSE,TRUE", {"A": {1: 2}, "B": {1: 1}}),

@@ -13,6 +13,7 @@ from .._contract._file_format import CountTable
 from .._data._records import Coded, canonical
 from .._data._words import listed
 from ._account import Account
+from ._names import are_words
 
 _UNPLACED = (
     r"un(?:classified|assigned|known|identified|determined|annotated|mapped|aligned|binned)(?: (?:reads|species|taxa))?"
@@ -20,8 +21,6 @@ _UNPLACED = (
     r"|none|no (?:catch|species|birds|fish|animals?)|empty|nothing"
 )
 _MAY_BE = re.compile(r"(?i)\W*_*(?:[a-z]__)?(?:un|no|cannot|indet|other|empty)")
-# In a list of words, `unknown` and `other` are classes like the rest.
-_OF_PROSE = {"the", "of", "and", "a", "to", "in", "is", "it", "that", "with", "which", "would", "people", "time"}
 
 
 def settled(table: CountTable, keep_unclassified: bool, account: Account) -> CountTable:
@@ -50,7 +49,7 @@ def _matrix(counts: Any) -> Any:
 
 def _unplaced(names: list[str]) -> list[int]:
     found = [i for i, name in enumerate(names) if _MAY_BE.match(name) and _is_no_class(name)]
-    if not found or len(found) == len(names) or len(_OF_PROSE.intersection(map(str.lower, names))) > 1:
+    if not found or len(found) == len(names) or are_words(names):
         return []
     # Where a name heads many rows, it is the taxonomy of classes that have no name of their own.
     uses = Counter(names[i] for i in found)

@@ -1,7 +1,7 @@
 """What a list of names shows: that they are those of classes, or of samples."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 _LOOKED_AT = 200
 # A genus and an epithet, as R and spreadsheets join them. Sites such as `North meadow` lack a Latin ending.
@@ -16,6 +16,8 @@ _NUMBERED_SAMPLE = re.compile(
     r"(?i)(sample|site|plot|station|stn|transect|quadrat|trap|core|lake|pond|day|week|subject|barcode|[sed]rr)"
     r"[ _.-]?[0-9]+|x?[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/][0-9a-z]{1,3}[-/][0-9]{2,4}"
 )
+
+_OF_PROSE = {"the", "of", "and", "a", "to", "in", "is", "it", "that", "with", "which", "would", "people", "time"}
 
 
 def is_sequence(name: str) -> bool:
@@ -59,6 +61,11 @@ def share(names: Sequence[str] | None, test: Callable[[str], bool]) -> float:
 def are_taxa(names: Sequence[str] | None) -> bool:
     """Two names or fewer can be Latin by chance."""
     return names is not None and len(names) > 2 and share(names, is_taxon) >= 0.7
+
+
+def are_words(names: Iterable[str]) -> bool:
+    """Whether they are English words, among which `unknown` and `total` are classes like the rest."""
+    return len(_OF_PROSE.intersection(map(str.lower, names))) > 1
 
 
 def are_row_numbers(names: Sequence[str] | None) -> bool:

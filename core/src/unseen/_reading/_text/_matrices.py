@@ -16,7 +16,7 @@ from . import _headings, _natures
 from ._codes import Codes
 from ._columns import Column, Table, described, joint_names, named
 from ._counting import counts_of
-from ._long_roles import class_columns, find_all, varies_within
+from ._long._candidates import class_columns, find_all, varies_within
 from ._merged import fill_down
 
 

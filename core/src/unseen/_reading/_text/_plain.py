@@ -10,8 +10,8 @@ from ._columns import Table
 from ._frequencies import read_frequencies
 from ._grid import Grid
 from ._layouts import choose_layout
-from ._long import read_long
-from ._long_roles import long_roles
+from ._long._roles import long_roles
+from ._long._tabulating import read_long
 from ._matrices import read_counts
 from ._observations import are_observations, read_observations
 from ._shape import shape

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._data._words import listed
 from .._account import Answer, unclear
+from .._names import are_words
 from . import _headings
 from ._cells import is_text
 from ._codes import Cells, Codes
@@ -74,7 +75,8 @@ def _named_rows(table: Table) -> list[int]:
     for column in (*table.labels, table.numbers[0]):
         if names := set(filter(_headings.is_summary, column.words)):
             named |= {row: column.cells[row] for row in np.flatnonzero(column.among(names)).tolist()}
-    if table.labels and (words := [row for row, name in named.items() if name.islower()]):
+    prose = bool(named) and any(are_words(column.words) for column in table.labels)
+    if table.labels and (words := [row for row, name in named.items() if prose or name.islower()]):
         # In a list of words, `total` and `sum` are classes. They are totals only where the numbers allow it.
         values = table.values(table.numbers[-1:])[:, 0].tolist()
         running, largest = [0, *accumulate(values)], max(values)

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._contract._file_format import CountTable
-from ..._data._errors import DataError
-from ..._data._records import Coded
-from ..._data._words import listed
-from .._classes import note_spellings
-from . import _headings
-from ._cells import is_absent, is_present
-from ._codes import BLANK, Codes
-from ._columns import Column, Table, combinations, described, joint_names, named
-from ._counting import counts_of
-from ._long_roles import Roles
+from ...._contract._file_format import CountTable
+from ...._data._errors import DataError
+from ...._data._records import Coded
+from ...._data._words import listed
+from ..._classes import note_spellings
+from .. import _headings
+from .._cells import is_absent, is_present
+from .._codes import BLANK, Codes
+from .._columns import Column, Table, combinations, described, joint_names, named
+from .._counting import counts_of
+from ._candidates import Roles
 
 NOT_RECORDED = ("", "NA", "N/A", "#N/A", "NaN", "NULL", "<NA>", "-", "?")
 
