@@ -6,6 +6,7 @@ A writer takes one list of counts for each sample, and the samples' names. It gi
 import csv
 import io
 import json
+import struct
 import uuid
 import zipfile
 from collections import Counter
@@ -15,6 +16,8 @@ from typing import NamedTuple
 import h5py
 import numpy as np
 import openpyxl
+import pandas as pd
+import xlwt
 from scipy import sparse
 
 WRITERS = {}
@@ -224,3 +227,170 @@ def inext(table, names):
 def spader(table, names):
     counts = [1, 1, 1, 2, 3, 4, *table[0]]
     return Written(lines(list(chain(*frequencies(counts))), delimiter=" "), [counts])
+
+
+def zipped(**members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name.replace("_", "."), text)
+    return content.getvalue()
+
+
+def records(table, names):
+    """A sample, a species and a count, with those of 0 too."""
+    return [
+        (name, f"Aus b{chr(97 + i)}", count)
+        for name, counts in zip(names, table, strict=True)
+        for i, count in enumerate(counts)
+    ]
+
+
+@writes("zip")
+def zipped_table(table, names):
+    return Written(zipped(table_csv=wide(table, names).content), table, names)
+
+
+@writes("excel")
+def old_workbook(table, names):
+    sheet = (book := xlwt.Workbook()).add_sheet("Data")
+    for i, row in enumerate([["taxon", *names], *by_class(table)]):
+        for j, value in enumerate(row):
+            sheet.write(i, j, value)
+    book.save(content := io.BytesIO())
+    return Written(content.getvalue(), table, names)
+
+
+@writes("parquet")
+def parquet(table, names):
+    frame = pd.DataFrame(records(table, names), columns=["sample", "species", "count"])
+    return Written(frame.to_parquet(), table, names)
+
+
+def serialized(value, **attributes):
+    """An R vector in XDR: of texts, of numbers, or of vectors that are serialized already."""
+    code = {str: 16, bytes: 19}.get(type(value[0]), 14)
+    content = struct.pack(">ii", code | 512 * bool(attributes), len(value))
+    for item in value:
+        content += chars(item) if code == 16 else item if code == 19 else struct.pack(">d", item)
+    for name, item in attributes.items():
+        content += struct.pack(">ii", 1026, 1) + chars(name) + item
+    return content + struct.pack(">i", 254) * bool(attributes)
+
+
+def chars(text):
+    return struct.pack(">ii", 9, len(text.encode())) + text.encode()
+
+
+@writes("r")
+def rds(table, names):
+    classes = serialized([row[0] for row in by_class(table)])
+    vectors = serialized([serialized(counts, names=classes) for counts in table], names=serialized(names))
+    return Written(b"X\n" + struct.pack(">iii", 2, 262658, 131840) + vectors, table, names)
+
+
+@writes("anndata")
+def h5ad(table, names):
+    with h5py.File(content := io.BytesIO(), "w") as root:
+        root["X"], root["obs/name"], root["var/name"] = table, names, [row[0] for row in by_class(table)]
+        root["obs"].attrs["_index"] = root["var"].attrs["_index"] = "name"
+    return Written(content.getvalue(), table, names)
+
+
+@writes("qiime-barplot")
+def barplot(table, names):
+    taxa = [f"k__A;p__B{i}" for i in range(len(table[0]))]
+    rows = ([name, *map(float, counts), 7] for name, counts in zip(names, table, strict=True))
+    return Written(lines(["index", *taxa, "day"], *rows, delimiter=","), table, names)
+
+
+@writes("mothur-shared")
+def tidy_shared(table, names):
+    rows = (["0.03", *record] for record in records(table, names))
+    return Written(lines(["label", "sample", "OTU", "abundance"], *rows), table, names)
+
+
+@writes("mothur-list")
+def otu_list(table, names):
+    counts = list(filter(None, small(table[0])))
+    otus = [",".join(f"r{i}_{j}" for j in range(count)) for i, count in enumerate(counts)]
+    header = ["label", "numOtus", *(f"Otu{i}" for i in range(len(otus)))]
+    return Written(lines(header, ["0.03", len(otus), *otus]), [counts], ["0.03"])
+
+
+@writes("mothur-count")
+def compressed_counts(table, names):
+    groups = [name.replace(" ", "_") for name in names]
+    rows = (
+        [f"r{i}", sum(counts), *(f"{j},{n}" for j, n in enumerate(counts, 1) if n)]
+        for i, (_, *counts) in enumerate(by_class(table))
+    )
+    key = "#" + "\t".join(f"{j},{name}" for j, name in enumerate(groups, 1))
+    body = lines(["Representative_Sequence", "total", *groups], *rows)
+    return Written(f"#Compressed Format: groupIndex,abundance.\n{key}\n{body}", table, groups)
+
+
+@writes("kraken-combined")
+def combined_reports(table, names):
+    header = ["#perc", "tot_all", "tot_lvl", *(f"{name}_{part}" for name in names for part in ("all", "lvl"))]
+    rows = (
+        ["1.0000", *np.repeat([sum(counts), *counts], 2), "S", i, name]
+        for i, (name, *counts) in enumerate(by_class(table), 9)
+    )
+    top = [f"#Number of Samples: {len(names)}"]
+    return Written(lines(top, [*header, "lvl_type", "taxid", "name"], *rows), table, names)
+
+
+@writes("kaiju")
+def kaiju(table, names):
+    rows = ([name, "1.0", count, ord(species[-1]), species] for name, species, count in records(table, names))
+    return Written(lines(["file", "percent", "reads", "taxon_id", "taxon_name"], *rows), table, names)
+
+
+@writes("picard")
+def picard(table, names):
+    metrics = [["LIBRARY", "READ_PAIRS_EXAMINED", "READ_PAIR_DUPLICATES"], ["a", sum(table[0]), 0]]
+    histogram = [["set_size", "all_sets"], *([f"{size}.0", sets] for size, sets in frequencies(table[0]))]
+    return Written(lines(["## METRICS CLASS"], *metrics, [], ["## HISTOGRAM"], *histogram), table[:1])
+
+
+@writes("clonotypes")
+def airr(table, names):
+    header = ["sequence_id", "repertoire_id", "v_call", "junction", "duplicate_count"]
+    rows = ([i, name, "TRBV1", "TGT" * ord(kind[-1]), n] for i, (name, kind, n) in enumerate(records(table, names)))
+    return Written(lines(header, *rows), table, names if names[1:] else None)
+
+
+@writes("darwin-core")
+def occurrences(table, names):
+    return Written(lines(["eventID", "scientificName", "individualCount"], *records(table, names)), table, names)
+
+
+@writes("darwin-core")
+def darwin_core_archive(table, names):
+    terms = "".join(
+        f'<field index="{i}" term="http://rs.tdwg.org/dwc/terms/{term}"/>'
+        for i, term in enumerate(["eventID", "scientificName", "individualCount"])
+    )
+    core = f'<core rowType="http://rs.tdwg.org/dwc/terms/Occurrence"><files><location>o.csv</location></files>{terms}'
+    content = zipped(meta_xml=f"<archive>{core}</core></archive>", o_csv=lines(*records(table, names), delimiter=","))
+    return Written(content, table, names)
+
+
+@writes("ebird")
+def ebird(table, names):
+    header = ["Submission ID", "Scientific Name", "Count"]
+    return Written(lines(header, *records(table, names), delimiter=","), table, names)
+
+
+@writes("history-columns")
+def history_columns(table, names):
+    histories, counts = captures([1, 1, 2, 4, *table[0]])
+    rows = ([*history, n] for history, n in Counter(histories).items())
+    return Written(lines([*"ABCDE", "freq"], *rows, delimiter=","), counts, None, 5)
+
+
+@writes("secr")
+def secr(table, names):
+    histories, counts = captures([1, *table[0]])
+    rows = (["S", i, j, "A1"] for i, history in enumerate(histories) for j, mark in enumerate(history, 1) if int(mark))
+    return Written("# Session ID Occasion Detector\n" + lines(*rows, delimiter=" "), counts, ["S"], 5)

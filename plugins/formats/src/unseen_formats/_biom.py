@@ -5,9 +5,9 @@ from typing import Any
 
 import unseen
 
-from ._common import Found, archive, header_at, members
-
-_HDF5 = b"\x89HDF\r\n\x1a\n"
+from ._anndata import HDF5, is_anndata
+from ._common import Found, ending, header_at, is_small, opening
+from ._zip import archive, members
 
 
 class Biom(unseen.Reader):
@@ -17,16 +17,20 @@ class Biom(unseen.Reader):
     citation = "The BIOM format's documentation, biom-format.org"
 
     def recognises(self, source: unseen.Source) -> bool:
-        if source.head.startswith(_HDF5):
-            return True
+        if source.head.startswith(HDF5):
+            return not is_anndata(source)
+        if not opening(source).lstrip().startswith("{"):
+            return False
         # The keys come in any order, and a truncated file has only the first few.
-        opens = source.head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{")
-        return opens and any(key in source.text for key in ("Biological Observation Matrix", '"matrix_type"'))
+        marks = 'Biological Observation Matrix|"matrix_(element_)?type"'
+        if is_small(source):
+            return bool(re.search(marks, source.text))
+        return bool(re.search(marks + r'|"id"\s*:[^{}]*"metadata"\s*:', opening(source) + ending(source)))
 
     def read(self, source: unseen.Source, options: Any) -> Found:
         from . import _biom_hdf5, _biom_json
 
-        table = (_biom_hdf5 if source.head.startswith(_HDF5) else _biom_json).read(source)
+        table = (_biom_hdf5 if source.head.startswith(HDF5) else _biom_json).read(source)
         samples, classes = table.counts.shape
         source.note(f"It has {samples} samples in columns, and {classes} classes.")
         return [table]

@@ -9,12 +9,12 @@ from pydantic import Field
 
 import unseen
 
-from ._common import Found, check_width, is_whole, lowered, title_rows, trimmed
+from ._common import Found, check_width, is_whole, lowered, opening, title_rows, trimmed
 
 _COMMENT = r"(?s)/\*.*?\*/"
 _DIRECTIVE = r"(?i)\s*(proc|glabel|time\s+interval|format)\b"
 _HISTORY_HEADINGS = {"ch", "history", "histories", "capturehistory", "encounterhistory", "eh"}
-_NUMBER_HEADINGS = {"freq", "frequency", "count", "n", "number", "animals"}
+NUMBER_HEADINGS = {"freq", "frequency", "count", "n", "number", "animals"}
 
 
 class _Record(NamedTuple):
@@ -76,7 +76,7 @@ class Mark(unseen.Reader):
     def recognises(self, source: unseen.Source) -> bool:
         if b";" not in source.head and b"/" not in source.head:
             return False
-        text = source.text[: 2**16]
+        text = opening(source)
         if re.match(r"(?i)\s*(/\*|proc\s+(title|chmatrix)\b)", text):
             return True
         statements = re.sub(_COMMENT, " ", text).split(";")[:-1][:5]
@@ -204,7 +204,7 @@ class Histories(unseen.Reader):
             # R writes no heading above its row names.
             column, headings = column + bool(_HISTORY_HEADINGS & set(headings)), ["", *headings]
         if headings is not None:
-            number = next((i for i, heading in enumerate(headings) if heading in _NUMBER_HEADINGS), None)
+            number = next((i for i, heading in enumerate(headings) if heading in NUMBER_HEADINGS), None)
             unnamed = [h for i, h in enumerate(headings[:width]) if i > column and is_whole(rows[0][1][i])]
             if number is None and unnamed:
                 source.note(f"If {unnamed[0]!r} is the number of animals with each history, head it 'freq'.")

@@ -10,7 +10,7 @@ from pydantic import Field
 
 import unseen
 
-from ._common import Found, is_total, is_whole, title_rows, trimmed
+from ._common import Found, is_small, is_total, is_whole, title_rows, trimmed
 
 _UNITS = r"(?i)n?T|(n|no|number)?[ ._]*(of)?[ ._]*(sampling|sample)?[ ._]*(units|occasions|quadrats)"
 
@@ -37,6 +37,8 @@ class INext(unseen.Reader):
 
     def hint(self, source: unseen.Source) -> str | None:
         """Bare numbers of which each sample's first is its largest."""
+        if not is_small(source):
+            return None
         rows = [cells for _, cells in source.rows]
         if not any(map(is_whole, rows[0])):
             rows = rows[1:]
@@ -92,7 +94,7 @@ class SpadeR(unseen.Reader):
         if len(rows) > 1 and set(map(len, rows)) != {1} and not self._under_units(rows):
             return False
         start = [cell for cells in rows for cell in cells[:40]]
-        if ["1", "2", "3"] not in (start[0:5:2], start[1:6:2]):
+        if ["1", "2", "3"] not in (start[0:5:2], start[1:6:2]) or not is_small(source):
             return False
         units, pairs = _split(_numbers(source))
         times = pairs[::2]

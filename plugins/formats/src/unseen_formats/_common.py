@@ -1,21 +1,53 @@
-"""What several readers need: rows without their padding, and zip archives."""
+"""What several readers need: a look at a file's two ends, and rows without their padding."""
 
-from __future__ import annotations
-
+import codecs
+import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import unseen
-
-if TYPE_CHECKING:
-    from zipfile import ZipFile
 
 Row = tuple[int, list[str]]
 Found = Iterable[unseen.Sample | unseen.CountTable]
 
-ZIP = b"PK\x03\x04"
+_SMALL = 2**18  # bytes; splitting this much into rows takes a few hundredths of a second
+_END = 4096
+
+
+def opening(source: unseen.Source) -> str:
+    """The head as text, good enough to recognise a format by. Empty for a binary file."""
+    if source.head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return _plain(source.head.decode("utf-16", errors="ignore"))
+    text = _plain(source.head.decode("utf-8-sig", errors="replace"))
+    return "" if re.search("[\x01-\x07]", text[:100]) else text
+
+
+def ending(source: unseen.Source) -> str:
+    """As `opening`, for the last bytes."""
+    with source.open() as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - _END, 0))
+        return _plain(file.read().decode(errors="ignore"))
+
+
+def _plain(text: str) -> str:
+    return text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_small(source: unseen.Source) -> bool:
+    """Whether `recognises` and `hint` can afford all the rows."""
+    with source.open() as file:
+        return len(file.read(_SMALL)) < _SMALL
+
+
+def has_suffix(source: unseen.Source, suffix: str) -> bool:
+    return suffix in source.name.lower() and bool(re.search(rf"(?i)\.{suffix}(\.(txt|tsv|gz|bz2|xz))*$", source.name))
+
+
+def words(source: unseen.Source) -> Iterator[Row]:
+    """The lines one by one, comments too, for a format whose fields hold commas and no spaces."""
+    for line, cells in source.stream("\t", quoted=False):
+        if found := " ".join(cells).split():
+            yield line, found
 
 
 def is_whole(cell: str) -> bool:
@@ -62,38 +94,3 @@ def title_rows(source: unseen.Source) -> int:
 
 def is_total(label: str) -> bool:
     return label.lower() in ("total", "totals", "sum", "grand total")
-
-
-def members(source: unseen.Source) -> list[str] | None:
-    """The names in a zip archive; none if the file is something else, and None if it is a broken archive."""
-    if not source.head.startswith(ZIP):
-        return []
-    from zipfile import BadZipFile, ZipFile
-
-    try:
-        with source.open() as file, ZipFile(file) as found:
-            return found.namelist()
-    except BadZipFile:
-        return None
-
-
-@contextmanager
-def archive(source: unseen.Source) -> Iterator[ZipFile]:
-    """The zip archive. Damage that shows while it is open becomes an error that names the file."""
-    import zlib
-    from zipfile import BadZipFile, ZipFile
-
-    if not source.head.startswith(ZIP):
-        raise source.error("it is not a zip archive, as a file of this format is.")
-    with source.open() as file:
-        try:
-            found = ZipFile(file)
-        except BadZipFile:
-            raise source.error("it is truncated or corrupt: the index at the end of the archive is missing.") from None
-        if any(member.header_offset < 0 for member in found.infolist()):
-            raise source.error("it is corrupt: some of its bytes are missing.")
-        try:
-            with found:
-                yield found
-        except (BadZipFile, zlib.error, EOFError) as error:
-            raise source.error(f"it is corrupt: it cannot be decompressed ({error}).") from None

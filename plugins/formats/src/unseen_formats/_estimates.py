@@ -1,5 +1,6 @@
 """EstimateS input: a title record, the numbers of species and samples, and the data in one of four forms."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -9,7 +10,7 @@ from pydantic import Field
 
 import unseen
 
-from ._common import Found, Row, is_whole, lowered, trimmed
+from ._common import Found, Row, ending, is_small, is_whole, lowered, opening, trimmed
 
 _SET, _BATCH = "*sampleset*", "*multiplesamplesets*"
 _END = ["-1", "-1", "-1"]
@@ -60,13 +61,15 @@ class EstimateS(unseen.Reader):
         width = len(rows[3])
         if len(rows[1]) > 2:
             # Further parameters are optional, and then only the sizes tell this from a table with a header.
-            return len(rows[0]) != width != len(rows[1]) and len(source.rows) - 2 in sizes and width in sizes
-        triplets = source.rows[-1][1][:3] == _END
+            return len(rows[0]) != width != len(rows[1]) and width in sizes and _may_have_rows(source, sizes)
+        if width <= 2 or not (width == 3 or width in sizes or width - 1 in sizes):
+            return False
+        if len(rows[0]) != width:
+            return True
         # A title can have as many words as a header, but then the line below it is not padded to their width.
-        titled = len(rows[0]) != width or (
-            len(source.rows[1][1]) < width and (len(source.rows) - 2 in sizes or triplets)
-        )
-        return width > 2 and titled and (width == 3 or width in sizes or width - 1 in sizes)
+        bare = re.search(r"\A\s*.*\n\s*[0-9]+[\t ,;]+[0-9]+ *\n", opening(source))
+        triplets = re.search(r"(-1[\s,;]+){2}-1[\s,;]*\Z", ending(source))
+        return bool(bare) and (bool(triplets) or _may_have_rows(source, sizes))
 
     def read(self, source: unseen.Source, options: Options) -> Found:
         rows = trimmed(source)
@@ -89,6 +92,11 @@ class EstimateS(unseen.Reader):
             source.note(f"It has {len(starts)} sets. --pool or --incidence makes one sample of each.")
         elif found.samples > 1:
             source.note("EstimateS estimates for all the samples together: for that, use --pool or --incidence.")
+
+
+def _may_have_rows(source: unseen.Source, sizes: list[int]) -> bool:
+    """Whether the data have one of these numbers of rows. A large file need only state a large table."""
+    return len(source.rows) - 2 in sizes if is_small(source) else sizes[0] * sizes[1] > 10**4
 
 
 def _parameters(source: unseen.Source, rows: list[Row], form: int | None) -> tuple[str, _Set]:

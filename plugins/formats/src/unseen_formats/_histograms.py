@@ -6,10 +6,12 @@ from pydantic import Field
 
 import unseen
 
-from ._common import Found, check_width, header_at, is_total, is_whole, lowered, trimmed
+from ._common import Found, check_width, ending, header_at, is_total, is_whole, lowered, trimmed
 
 # Jellyfish counts every k-mer above its --high, by default 10,000, in one last line.
-_CATCH_ALL = "10001"
+_JELLYFISH = 10001
+# KMC lists every frequency up to its -cs, and counts higher ones as that: 255 by default, and often 10,000.
+_KMC = (255, 10000, 65535)
 # The headings of the frequency and of its classes, and any other that marks the format.
 _HEADERS = (("abundance", "count", "cumulative"), ("#depth", "count"), ("#depth", "uniquekmers"))
 
@@ -23,6 +25,18 @@ def _header(source: unseen.Source) -> tuple[int, int, int] | None:
     return None
 
 
+def _is_catch_all(before: int, last: int, classes: int) -> bool:
+    """Whether a last line of this frequency, after one of that, holds all higher frequencies too."""
+    return last == _JELLYFISH or (last in _KMC and before == last - 1 and classes > 0)
+
+
+def _ends_in_catch_all(source: unseen.Source) -> bool:
+    lines = [re.findall("[0-9]{1,18}", line) for line in ending(source).strip().split("\n")[-2:]]
+    if list(map(len, lines)) != [2, 2]:
+        return False
+    return _is_catch_all(int(lines[0][0]), int(lines[1][0]), int(lines[1][1]))
+
+
 class Histogram(unseen.Reader):
     """A histogram from preseq, Jellyfish, KMC, ntCard, khmer or BBMap."""
 
@@ -31,7 +45,9 @@ class Histogram(unseen.Reader):
 
     class Options(unseen.Options):
         tail: bool | None = Field(
-            None, description="Whether the last line holds all higher counts too. By default it does if it is 10001."
+            None,
+            description="Whether the last line holds all higher counts too. By default it does at Jellyfish's "
+            "10001, and at KMC's 255, 10000 or 65535.",
         )
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -41,7 +57,7 @@ class Histogram(unseen.Reader):
         if _header(source) or ({rows[0][0], rows[1][0]} == {"F0", "F1"} and self._lists_f1(rows)):
             return True
         pairs = all(len(cells) == 2 and all(map(is_whole, cells)) for cells in rows)
-        return pairs and rows[0][0] in ("0", "1", "2") and source.rows[-1][1][0] == _CATCH_ALL
+        return pairs and rows[0][0] in ("0", "1", "2") and _ends_in_catch_all(source)
 
     @staticmethod
     def _lists_f1(rows: list[list[str]]) -> bool:
@@ -67,7 +83,8 @@ class Histogram(unseen.Reader):
             raise source.error("it has no frequencies.")
         last = max(table)
         abundant = 0
-        if (str(last) == _CATCH_ALL if options.tail is None else options.tail) and last:
+        evident = _is_catch_all(max(table.keys() - {last}, default=0), last, table[last])
+        if (evident if options.tail is None else options.tail) and last:
             abundant, last = table.pop(last), last - 1
             source.note(f"The last line is a lumped tail above {last}; if not, use --reader histogram:tail=false.")
         # ntCard gives the distinct k-mers as F0, and stops listing at its --cov.

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 
 import unseen
 
-from ._common import Found, check_width, header_at, is_total, is_whole, lowered, trimmed
+from ._common import Found, Row, check_width, header_at, is_total, is_whole, lowered, opening, trimmed
 
 _RANKS = {"S": "species", "G": "genus", "F": "family", "O": "order", "C": "class", "P": "phylum"}
 
@@ -41,6 +41,20 @@ def _is_per_read(cells: list[str]) -> bool:
     return len(cells) >= 5 and cells[0] in ("C", "U") and bool(re.match("[0-9A]+:[0-9]+", cells[4]))
 
 
+def _adds_up(cells: list[str]) -> bool:
+    """Whether this is a percentage, two totals, the same two counts for several samples, a rank, an id and a name."""
+    numbers = cells[1:-3]
+    if len(numbers) < 6 or len(numbers) % 2 or not all(map(str.isdecimal, numbers)):
+        return False
+    ranked = _rank_column(cells[:3] + cells[-3:]) is not None
+    return ranked and int(numbers[0]) == sum(map(int, numbers[2::2]))
+
+
+def _is_combined(source: unseen.Source) -> bool:
+    headed = re.match(r"\s*#(Number of Samples:|perc\ttot_all)", opening(source))
+    return bool(headed) or any(map(_adds_up, source.preview[:1]))
+
+
 class Kraken(unseen.Reader):
     """A report of Kraken, Kraken 2 or KrakenUniq, or one in their style."""
 
@@ -49,7 +63,7 @@ class Kraken(unseen.Reader):
     Options = _Ranked
 
     def recognises(self, source: unseen.Source) -> bool:
-        if not source.preview:
+        if not source.preview or _is_combined(source):
             return False
         unique = header_at(source, "reads", "taxreads", "taxid", "rank") is not None
         return unique or any(map(_rank_column, source.preview[:3])) or _is_per_read(source.preview[0])
@@ -87,6 +101,44 @@ class Kraken(unseen.Reader):
         if direct < classified:
             source.note(f"Its lines hold only {direct} of the root's {classified} reads: is it truncated or filtered?")
         return [unseen.CountTable([list(reads.values())], classes=list(reads))]
+
+
+class CombinedKraken(unseen.Reader):
+    """The Kraken reports of several samples, as KrakenTools combines them."""
+
+    name = "kraken-combined"
+    citation = "KrakenTools, combine_kreports.py"
+    Options = _Ranked
+
+    def recognises(self, source: unseen.Source) -> bool:
+        return _is_combined(source)
+
+    def read(self, source: unseen.Source, options: _Ranked) -> Found:
+        header: list[str] = []
+        rows: list[Row] = []
+        for line, cells in source.stream("\t", quoted=False):
+            if cells[0] == "#perc":
+                header = cells
+            elif not cells[0].startswith("#"):
+                rows.append((line, cells))
+        width = len(header or (rows[0][1] if rows else ()))
+        if not rows or width < 6 or width % 2:
+            raise source.error("its lines should hold a percentage, pairs of counts, a rank, an id and a name.")
+        reads: dict[str, list[int]] = {}
+        for line, cells in rows:
+            check_width(source, (line, cells), width)
+            if cells[-3] == options.rank:
+                if cells[-2] in reads:
+                    raise source.error("this taxon is listed twice.", line)
+                # With --only-combined there are only the totals.
+                total, *each = source.counts(cells[1:-3], line, 2)[::2]
+                if each and sum(each) != total:
+                    raise source.error(f"the samples' reads add up to {sum(each)}, and not to {total}.", line, 2)
+                reads[cells[-2]] = each or [total]
+        _say_rank(source, self.name, options.rank, len(reads))
+        counts = [[each[i] for each in reads.values()] for i in range(max((width - 6) // 2, 1))]
+        names = [heading.removesuffix("_all") for heading in header[3:-3:2]]
+        return [unseen.CountTable(counts, samples=names or None, classes=list(reads))]
 
 
 class Mpa(unseen.Reader):

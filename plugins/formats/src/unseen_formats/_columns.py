@@ -1,0 +1,117 @@
+"""Files with a row for each record, whose columns are found by their headings. They are read a line at a time."""
+
+import re
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import unseen
+from unseen.toolkit import unknown
+
+from ._common import Row, opening
+
+_BLANK = {"", "NA", "N/A", "NaN", "nan", "None", "NULL", "null", "\\N"}
+_REMARK = re.compile(r"#(\s|#|$)")
+
+
+def key(heading: str) -> str:
+    """A heading without its letter case, its punctuation, and a namespace such as `dwc:`."""
+    return re.sub(r"^(dwc|dcterms):|^https?:.*/|[\W_]+", "", heading.strip().lower())
+
+
+def _first_line(source: unseen.Source) -> str:
+    lines = opening(source).split("\n")
+    return next((line for line in lines if line.strip() and not _REMARK.match(line)), "")
+
+
+def headings(source: unseen.Source) -> set[str]:
+    """The keys of the first row. A tab in it settles the delimiter, whatever the cells below hold."""
+    line = _first_line(source)
+    cells = source.preview[0][:300] if source.preview else []
+    return set(map(key, {*cells, *line.split("\t")[:300]} if "\t" in line else cells))
+
+
+@dataclass
+class Columns:
+    """Some columns of the records, each under its key. A cell that says only that it is missing is empty."""
+
+    source: unseen.Source
+    header: dict[str, tuple[int, str]]
+    cells: dict[str, list[str]]
+    lines: Sequence[int]
+
+    def heading(self, column: str) -> str:
+        return self.header[column][1]
+
+    def filled(self, *columns: str) -> str | None:
+        """The first of these that is there, and holds anything."""
+        return next((column for column in columns if any(self.cells.get(column, ()))), None)
+
+    def get(self, column: str | None) -> list[str]:
+        return self.cells[column] if column in self.cells else [""] * len(self.lines)
+
+    def named(self, heading: str) -> str:
+        """The key of a column that the user names."""
+        if key(heading) not in self.cells:
+            raise self.source.error(unknown("column", heading, [name for _, name in self.header.values()]))
+        return key(heading)
+
+    def counts(self, column: str, cells: Sequence[str] | None = None) -> list[int]:
+        """The column as counts, or these cells in its place."""
+        cells = self.cells[column] if cells is None else cells
+        lines = dict(zip(reversed(cells), reversed(self.lines), strict=True))
+        place = self.header[column][0] + 1
+        values = {cell: self.source.counts([cell], lines[cell], place)[0] for cell in dict.fromkeys(cells)}
+        return list(map(values.__getitem__, cells))
+
+    def facts(self, columns: Iterable[str]) -> dict[str, list[str]]:
+        """Those of these columns that hold anything, under their headings, for `CountTable.from_records`."""
+        return {self.heading(column): self.cells[column] for column in columns if self.filled(column)}
+
+
+def read_columns(source: unseen.Source, wanted: Collection[str] | None = None) -> Columns:
+    """The wanted columns of a file whose first row is its header."""
+    line = _first_line(source)
+    # Programs that write tabs seldom quote, and then a quotation mark in a remark is no more than that.
+    rows = source.stream("\t", quoted='"' in line) if "\t" in line else source.stream()
+    header = next((cells for _, cells in rows if not _REMARK.match(cells[0])), [])
+    return collect(source, header, rows, wanted, row_names='"' in line)
+
+
+def collect(
+    source: unseen.Source,
+    header: Sequence[str],
+    rows: Iterator[Row],
+    wanted: Collection[str] | None,
+    *,
+    row_names: bool = False,
+) -> Columns:
+    """With `row_names`, the rows may start with one cell more than the header, as R writes them."""
+    places: dict[str, tuple[int, str]] = {}
+    for place, heading in enumerate(header):
+        if key(heading):
+            places.setdefault(key(heading), (place, heading))
+    found: dict[str, list[str]] = {name: [] for name in places if wanted is None or name in wanted}
+    chosen = [(places[name][0], cells.append) for name, cells in found.items()]
+    needed = max((place + 1 for place, _ in chosen), default=0)
+    # Each different text is kept once, so a cell takes 8 bytes.
+    once = dict.fromkeys(_BLANK, "").setdefault
+    lines, width, shortest, last = array("q"), len(header), len(header), len(header)
+    for line, cells in rows:
+        if not any(cells):
+            continue
+        if row_names and (row_names := len(cells) == width + 1):
+            cells = cells[1:]
+        if any(cells[width:]):
+            raise source.error(f"this line has {len(cells)} fields, under {width} headings.", line)
+        shortest, last = min(shortest, last), len(cells)
+        if last < needed:
+            cells = cells + [""] * (needed - last)
+        for place, add in chosen:
+            add(once(cells[place], cells[place]))
+        lines.append(line)
+    if not lines:
+        raise source.error("it has a header and no records.")
+    if last < min(shortest, needed) and (len(lines) > 1 or last < width / 2):
+        raise source.error(f"this line has {last} fields, and should have {width}: is the file truncated?", lines[-1])
+    return Columns(source, places, found, lines)
