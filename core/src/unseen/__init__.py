@@ -8,6 +8,7 @@
 Start with `read`, `estimate` and `estimate_many`. The plugins answer further questions:
 
     unseen_curves       curve, curves, plot         Would more sampling find more?
+    unseen_diversity    diversity, diversities, shared, plot    How diverse is it, and what do two samples share?
     unseen_compare      compare, plot               Do my groups differ?
     unseen_report       report, plot                A page that explains the estimates
     unseen_simulate     simulate, Population        How well does a method do?
@@ -29,7 +30,7 @@ from ._contract._file_format import CountTable, Reader, Source
 from ._contract._finite import FiniteEstimator
 from ._contract._fit import BatchFit, Fit, FittedCurve, Mixing, Posterior, ProbabilityModel, Status
 from ._contract._hooks import hookimpl
-from ._contract._measure import Measure, Measurement
+from ._contract._measure import Measure, Measurement, PairMeasure
 from ._contract._populations import Populations
 from ._contract._progress import progress
 from ._contract._protocols import Estimator, GoodnessOfFit, Options, SEMethod
@@ -71,6 +72,7 @@ __all__ = [
     "Measurement",
     "Mixing",
     "Options",
+    "PairMeasure",
     "PluginError",
     "Populations",
     "Posterior",

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .._contract._file_format import Reader
-from .._contract._measure import Measure
+from .._contract._measure import AnyMeasure, PairMeasure
 from .._contract._plain import spec_text
 from .._contract._protocols import Estimator, GoodnessOfFit, Method, SEMethod, capabilities
 from .._data._errors import UsageError
@@ -22,7 +22,8 @@ _TITLES = {
     "estimator": "Method (-m)",
     "se-method": "SE method (--se)",
     "goodness-of-fit": "Test (--gof)",
-    "measure": "Measure",
+    "measure": "Measure (--index)",
+    "pair-measure": "Of pairs (--index)",
     "reader": "Format (--reader)",
 }
 
@@ -72,8 +73,8 @@ def _method(method: Method, registry: Registry) -> dict[str, Any]:
             "kind": "se-method" if isinstance(method, SEMethod) else "goodness-of-fit",
             "needs": sorted(method.needs),
         }
-    elif isinstance(method, Measure):
-        entry |= {"kind": "measure", "data": sorted(method.data)}
+    elif isinstance(method, AnyMeasure):
+        entry |= {"kind": "pair-measure" if isinstance(method, PairMeasure) else "measure", "data": sorted(method.data)}
     else:
         entry["kind"] = "reader" if isinstance(method, Reader) else "report-section"
     defaults = method.Options().model_dump(mode="json")

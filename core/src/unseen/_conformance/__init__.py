@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from .._contract._catalogues import Catalogues
-from .._contract._measure import Measure
+from .._contract._measure import AnyMeasure, PairMeasure
 from .._contract._protocols import Estimator, Method, SEMethod
 from .._data._errors import DataError, UsageError
 from .._data._words import listed, unknown
@@ -42,7 +42,7 @@ def checks(
     cases += [case for own in extra.values() for case in own]
 
     if other:
-        available = [*registry.estimators, *(case.entry.method for case in cases)]
+        available = [*registry.estimators, *(case.entry.method for case in cases if not case.is_of_measure(registry))]
         specs = _program_methods(methods, extra, available, registry)
         names = list(specs)
     else:
@@ -84,8 +84,9 @@ def _installed_methods(
     for path, cases in extra.items():
         for index, case in enumerate(cases):
             estimator, *aids = case.exercises(registry)
-            if estimator not in registry.estimators:
-                problem = f"{path}: cases.{index}.method: {unknown('method', estimator, registry.estimators)}"
+            if estimator not in registry.estimators and estimator not in registry.measures:
+                choices = [*registry.estimators, *registry.measures]
+                problem = f"{path}: cases.{index}.method: {unknown('method', estimator, choices)}"
                 if not methods:
                     raise DataError(problem)
                 warn(problem)
@@ -103,7 +104,9 @@ def _program_methods(
     methods: Sequence[str], extra: dict[Path, list[Case]], available: list[str], registry: Catalogues
 ) -> dict[str, str]:
     """Each method, with any options for the rules. It need not be installed, if a reference file speaks of it."""
-    specs = methods or [case.entry.method for cases in extra.values() for case in cases]
+    specs = methods or [
+        case.entry.method for cases in extra.values() for case in cases if not case.is_of_measure(registry)
+    ]
     if not specs:
         raise UsageError("Name the methods that the program computes, or give a reference file that does.")
     for name, options in map(_specs.split, specs):
@@ -134,8 +137,9 @@ def _of_program(name: str, spec: str, cases: list[Case], program: _program.Progr
 
 
 def _rules(method: Method) -> dict[str, Callable[[Subject], None]]:
-    if isinstance(method, Measure):
-        return {"description": _shared_rules.description, **_measure_rules.RULES}
+    if isinstance(method, AnyMeasure):
+        own = _measure_rules.PAIR_RULES if isinstance(method, PairMeasure) else _measure_rules.RULES
+        return {"description": _shared_rules.description, **own}
     if isinstance(method, Estimator):
         return {**_shared_rules.RULES, **_estimator_rules.RULES}
     return {**_shared_rules.RULES, **(_interval_rules.RULES if isinstance(method, SEMethod) else _test_rules.RULES)}

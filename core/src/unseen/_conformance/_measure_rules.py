@@ -12,8 +12,10 @@ from .._contract._measure import Measurement
 from .._contract._plain import spec_text
 from .._data._errors import UsageError
 from .._data._sample import Sample
+from .._data._study import Study
 from .._engine._guard import PLUGIN_ERROR
 from .._loading import _specs
+from ._pairs import DEGENERATE_PAIRS, ORDINARY_PAIRS
 from ._samples import DEGENERATE, ORDINARY
 from ._subject import SEED, BrokenRuleError, Subject, difference
 
@@ -58,12 +60,36 @@ def coverage_and_size(subject: Subject) -> None:
         _require_same(subject, sample, _estimates(found), _estimates(again), "from a coverage to its size", _ROUNDING)
 
 
+def bounds_of_pairs(subject: Subject) -> None:
+    """On ordinary pairs it answers, and each interval holds its estimate."""
+    if all(value.estimate is None for value in _pairs_without_fault(subject, ORDINARY_PAIRS)):
+        raise BrokenRuleError("It gave no answer on any of the ordinary pairs.")
+
+
+def degenerate_pairs(subject: Subject) -> None:
+    """On pairs that it cannot use it gives a status and a reason, and never an exception or a NaN."""
+    _pairs_without_fault(subject, DEGENERATE_PAIRS)
+
+
+def repeatable_for_pairs(subject: Subject) -> None:
+    """The same input and seed give the same result."""
+    for pair in ORDINARY_PAIRS:
+        _require_same(subject, pair[0], _values(subject, pair, {}), _values(subject, pair, {}), "with the same seed", 0)
+
+
+def symmetric(subject: Subject) -> None:
+    """The estimate does not depend on which sample comes first."""
+    for pair in ORDINARY_PAIRS + DEGENERATE_PAIRS:
+        forward, backward = (_estimates(_values(subject, order, {})) for order in (pair, pair[::-1]))
+        _require_same(subject, pair[0], forward, backward, "with the samples swapped", _ROUNDING)
+
+
 def _sizes(sample: Sample) -> list[float]:
     n = sample.occasions or sample.individuals or 100
     return [1, max(n / 2, 1), n, 2 * n, math.inf]
 
 
-def _values(subject: Subject, sample: Sample, options: dict[str, Any], **targets: Any) -> list[Measurement]:
+def _values(subject: Subject, sample: Sample | Study, options: dict[str, Any], **targets: Any) -> list[Measurement]:
     spec = {"name": subject.method.name, **subject.method.check_options, **options}
     return measure(sample, spec, rng=SEED, registry=subject.registry, **targets)
 
@@ -88,6 +114,16 @@ def _without_fault(subject: Subject, samples: Sequence[Sample]) -> list[Measurem
             if problem := next(filter(None, map(_problem, values)), None):
                 raise _complaint(subject, options, sample, problem)
             found += values
+    return found
+
+
+def _pairs_without_fault(subject: Subject, pairs: Sequence[Study]) -> list[Measurement]:
+    found = []
+    for options in _varied_options(subject):
+        for pair in pairs:
+            found += _values(subject, pair, options)
+            if problem := _problem(found[-1]):
+                raise _complaint(subject, options, pair[0], problem)
     return found
 
 
@@ -123,4 +159,10 @@ RULES = {
     "repeatable": repeatable,
     "one size at a time": one_at_a_time,
     "coverage and size": coverage_and_size,
+}
+PAIR_RULES = {
+    "bounds": bounds_of_pairs,
+    "degenerate data": degenerate_pairs,
+    "repeatable": repeatable_for_pairs,
+    "symmetric": symmetric,
 }

@@ -2,26 +2,29 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError, model_validator
 
 from .._calls._estimate import estimate
+from .._calls._measure import measure
 from .._contract._catalogues import Catalogues
 from .._contract._fit import Status
 from .._contract._plain import spec_text
 from .._data._errors import DataError, UnseenError, first_problem
 from .._data._examples import example
 from .._data._sample import Sample
+from .._data._study import Study
 from .._loading import _specs
+from ._pairs import pair_of
 from ._subject import BrokenRuleError, NotCheckedError
 
 VERSION = 1
 
 
-_Quantity = Literal["observed", "estimate", "se", "lower", "upper"]
+_Quantity = Literal["observed", "estimate", "se", "lower", "upper", "size", "coverage"]
 _TestQuantity = Literal["statistic", "df", "p_value"]
 
 
@@ -50,6 +53,23 @@ class ReferenceData(Data):
     histories: dict[str, int] | None = None
 
 
+class PairData(_Strict):
+    """Two samples, as a row of `counts` each, with a column for each class. Incidence data give both `occasions`."""
+
+    counts: list[list[int]] = Field(min_length=2, max_length=2)
+    occasions: list[int] | None = Field(None, min_length=2, max_length=2)
+
+
+def _form_of(data: Any) -> str:
+    return "example" if isinstance(data, str) else "pair" if isinstance(data, dict) and "counts" in data else "table"
+
+
+_AnyData = Annotated[
+    Annotated[ReferenceData, Tag("table")] | Annotated[PairData, Tag("pair")] | Annotated[str, Tag("example")],
+    Discriminator(_form_of),
+]
+
+
 class Expected(_Strict):
     """A value, and the largest absolute difference from it that passes."""
 
@@ -58,11 +78,16 @@ class Expected(_Strict):
 
 
 class Entry(_Strict):
-    """One call and what it should give. `data` is a table, or the name of a shipped example."""
+    """One call and what it should give. `data` is a table, or the name of a shipped example.
 
-    data: ReferenceData | str
+    A measure is taken at a `size`, at a `coverage`, or else for the population.
+    """
+
+    data: _AnyData
     method: str = Field(min_length=1)
     options: dict[str, Any] = {}
+    size: float | None = Field(None, ge=1)
+    coverage: float | None = Field(None, gt=0, le=1)
     se: str | None = None
     level: float = Field(0.95, gt=0, lt=1)
     seed: int = Field(0, ge=0)
@@ -97,11 +122,16 @@ class ReferenceFile(_Strict):
 class Case:
     entry: Entry
     sample: Sample
+    pair: Study | None = None
 
     def __str__(self) -> str:
         entry = self.entry
         call = spec_text(entry.method, entry.options) + (f" with {entry.se}" if entry.se else "")
+        call += "".join(f" at {key} {value:g}" for key in ("size", "coverage") if (value := getattr(entry, key)))
         return f"{call} on {self.sample.name} ({entry.source})"
+
+    def is_of_measure(self, registry: Catalogues) -> bool:
+        return bool(self.entry.method in registry.measures or self.pair or self.entry.size or self.entry.coverage)
 
     def se(self, registry: Catalogues) -> str | None:
         """The SE method whose output the case records."""
@@ -119,6 +149,9 @@ class Case:
     def compare(self, registry: Catalogues) -> None:
         """Compare all that the installed methods can give. What they cannot is reported as not checked."""
         entry = self.entry
+        if self.is_of_measure(registry):
+            self._compare_measure(registry)
+            return
         if entry.method not in registry.estimators:
             raise NotCheckedError(f"{entry.method} is not installed.")
         se = self.se(registry)
@@ -134,11 +167,29 @@ class Case:
             registry=registry,
         )
         answer = result.model_dump(exclude={"se", "lower", "upper"} if se in absent else None)
+        if entry.expect.keys() & {"size", "coverage"}:
+            raise BrokenRuleError("Only a measure gives a size or a coverage.")
         if problems := self.differences(answer)[0]:
             reasons = " ".join(warning.message for warning in result.warnings) if result.lower is None else ""
             raise BrokenRuleError(f"{'; '.join(problems)}. {reasons}".strip())
         if absent:
             raise NotCheckedError(f"The rest agrees, but {' and '.join(absent)} is not installed.")
+
+    def _compare_measure(self, registry: Catalogues) -> None:
+        entry = self.entry
+        (value,) = measure(
+            self.pair or self.sample,
+            {"name": entry.method, **entry.options},
+            sizes=entry.size,
+            coverages=entry.coverage,
+            level=entry.level,
+            rng=entry.seed,
+            registry=registry,
+        )
+        problems, missing = self.differences(asdict(value))
+        if problems := problems + [f"a measure gives no {name}" for name in missing]:
+            reasons = " ".join(warning.message for warning in value.warnings) if value.estimate is None else ""
+            raise BrokenRuleError(f"{'; '.join(problems)}. {reasons}".strip())
 
     def differences(self, answer: Mapping[str, Any]) -> tuple[list[str], list[str]]:
         """Where the fields of an Estimate differ from those expected, and which of the expected are left out."""
@@ -186,12 +237,16 @@ def load(path: Path) -> list[Case]:
                 _specs.split(spec)
         except UnseenError as error:
             raise DataError(f"{path} is not a valid reference file: cases.{index}: {error}") from None
+        pair = None
         try:
             if isinstance(entry.data, str):
                 sample = example(entry.data)
+            elif isinstance(entry.data, PairData):
+                pair = pair_of(entry.data.counts, entry.data.occasions, f"the pair of case {index}")
+                sample = pair[0]
             else:
                 sample = Sample.from_dict(entry.data.model_dump() | {"name": f"the table of case {index}"})
         except UnseenError as error:
             raise DataError(f"{path} is not a valid reference file: cases.{index}.data: {error}") from None
-        cases.append(Case(entry, sample))
+        cases.append(Case(entry, sample, pair))
     return cases

@@ -13,7 +13,7 @@ from .._data._words import unknown
 
 if TYPE_CHECKING:
     from ._file_format import Reader
-    from ._measure import Measure
+    from ._measure import Measure, PairMeasure
     from ._protocols import Estimator, GoodnessOfFit, Method, SEMethod
     from ._section import ReportSection
 
@@ -66,7 +66,7 @@ class Catalogues:
         self.estimators: Catalogue[Estimator] = Catalogue("method")
         self.se_methods: Catalogue[SEMethod] = Catalogue("SE method")
         self.goodness_tests: Catalogue[GoodnessOfFit] = Catalogue("goodness-of-fit test")
-        self.measures: Catalogue[Measure] = Catalogue("measure")
+        self.measures: Catalogue[Measure | PairMeasure] = Catalogue("measure")
         self.readers: Catalogue[Reader] = Catalogue("reader")
         self.report_sections: Catalogue[ReportSection] = Catalogue("report section")
         self.problems: list[str] = []

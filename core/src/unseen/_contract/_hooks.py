@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import click
 
     from ._file_format import Reader
-    from ._measure import Measure
+    from ._measure import Measure, PairMeasure
     from ._protocols import Estimator, GoodnessOfFit, SEMethod
     from ._section import ReportSection
 
@@ -40,8 +40,8 @@ def unseen_goodness_tests() -> Iterable[GoodnessOfFit]:
 
 
 @hookspec
-def unseen_measures() -> Iterable[Measure]:
-    """Instances of the plugin's measures."""
+def unseen_measures() -> Iterable[Measure | PairMeasure]:
+    """Instances of the plugin's measures, of one sample or of two."""
     return ()
 
 

@@ -14,6 +14,7 @@ from ._protocols import Method
 
 if TYPE_CHECKING:
     from .._data._sample import Sample
+    from .._data._study import Study
     from ._context import Context
 
 
@@ -45,14 +46,22 @@ class Measurement:
         return cls(None, status=Status.INAPPLICABLE, warnings=(Caveat(code, message),))
 
 
-class Measure(Method, ABC):
-    """A number, such as a diversity, that can be estimated for a sample of another size or for the population.
+class AnyMeasure(Method):
+    """What measures of one sample and of two have in common.
 
     Attributes:
         data: `abundance`, `incidence` or both. It is never shown another kind, nor an empty sample.
     """
 
     data: Collection[str] = ("abundance",)
+
+    def label(self, options: Any) -> str:
+        """Optional: a few words for an axis or a heading."""
+        return spec_text(self.name, options.model_dump(mode="json", exclude_defaults=True))
+
+
+class Measure(AnyMeasure, ABC):
+    """A number, such as a diversity, that can be estimated for a sample of another size or for the population."""
 
     @abstractmethod
     def at_sizes(self, sample: Sample, sizes: Sequence[float], options: Any, context: Context) -> Sequence[Measurement]:
@@ -65,6 +74,10 @@ class Measure(Method, ABC):
         reason = f"{self.name} cannot be estimated at a given coverage. Ask for it at a size."
         return [Measurement.inapplicable("no-coverage", reason)] * len(coverages)
 
-    def label(self, options: Any) -> str:
-        """Optional: a few words for an axis or a heading."""
-        return spec_text(self.name, options.model_dump(mode="json", exclude_defaults=True))
+
+class PairMeasure(AnyMeasure, ABC):
+    """A number, such as a similarity, that describes two populations together, in whichever order they come."""
+
+    @abstractmethod
+    def between(self, pair: Study, options: Any, context: Context) -> Measurement:
+        """The value for a Study of two samples of one kind, which has their `counts`."""

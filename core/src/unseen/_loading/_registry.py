@@ -18,7 +18,7 @@ from .._contract import _hooks
 from .._contract._catalogues import Catalogue, Catalogues, base_versions
 from .._contract._file_format import Reader
 from .._contract._fit import Capability
-from .._contract._measure import Measure
+from .._contract._measure import AnyMeasure, Measure, PairMeasure
 from .._contract._protocols import Estimator, GoodnessOfFit, Method, Options, SEMethod, capabilities
 from .._contract._results import Target
 from .._contract._section import ReportSection
@@ -57,7 +57,9 @@ class Registry(Catalogues):
                 registry._load(point)
         return registry
 
-    def add(self, method: Estimator | SEMethod | GoodnessOfFit | Measure | Reader | ReportSection) -> None:
+    def add(
+        self, method: Estimator | SEMethod | GoodnessOfFit | Measure | PairMeasure | Reader | ReportSection
+    ) -> None:
         """Register one method, measure, reader or report section, with no packaging."""
         self._add_all([method], _UNPACKAGED)
 
@@ -112,7 +114,7 @@ class Registry(Catalogues):
     def _catalogue_of(self, method: Method) -> Catalogue[Any]:
         if isinstance(method, Estimator):
             return self.estimators
-        if isinstance(method, Measure):
+        if isinstance(method, AnyMeasure):
             return self.measures
         if isinstance(method, Reader):
             return self.readers
@@ -164,10 +166,10 @@ def hooks_of(plugin: object) -> Callable[[str], list[Any]]:
 
 
 def _validate(method: Any) -> None:
-    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Measure | Reader | ReportSection):
+    if not isinstance(method, Estimator | SEMethod | GoodnessOfFit | Measure | PairMeasure | Reader | ReportSection):
         raise PluginError(
-            f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit, Measure, Reader or "
-            "ReportSection."
+            f"{method!r} is not an instance of unseen.Estimator, SEMethod, GoodnessOfFit, Measure, PairMeasure, "
+            "Reader or ReportSection."
         )
     name = getattr(method, "name", None)
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in RESERVED_NAMES:
@@ -191,7 +193,7 @@ def _validate(method: Any) -> None:
             ("kind of data", method.data, DataKind),
             ("target", [method.target], Target),
         ]
-    elif isinstance(method, Measure):
+    elif isinstance(method, AnyMeasure):
         declared = [("kind of data", method.data, DataKind)]
     else:
         declared = [("capability", method.needs, Capability)]
