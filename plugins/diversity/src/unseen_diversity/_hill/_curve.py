@@ -1,26 +1,22 @@
-"""One sample's Hill number of one order, from one unit to the whole population."""
+"""One sample's Hill number of one order, from one unit to the whole population, as iNEXT has it."""
 
 import math
 from functools import cached_property
 
 import numpy as np
 
-from ._counts import Counts, Statistic
+from ._counts import Floats, Statistic
 from ._coverage import Coverage
-from ._population import Missing, asymptote
+from ._population import Uneven, asymptote
 from ._subsamples import from_powers, rarefied
-from ._variance import Resamples
 
 
 class Curve:
     """Every statistic is the logarithm of a Hill number."""
 
-    def __init__(self, counts: Counts, q: float) -> None:
-        self.counts, self.q = counts, q
-        self.missing = Missing.of(counts)
-        self.coverage = Coverage(counts, self.missing)
-        self.resamples = Resamples(counts, self.missing.classes, self.coverage.deficit(counts.n))
-        self._grid = self.resamples.grid
+    def __init__(self, coverage: Coverage, grid: Floats, q: float) -> None:
+        self.counts, self.missing, self.coverage = coverage.counts, coverage.missing, coverage
+        self._grid, self.q = grid, q
 
     @cached_property
     def observed(self) -> Statistic:
@@ -52,6 +48,25 @@ class Curve:
         if not fall > 1e-100:
             return found
         return Statistic(found.value, found.influence + gain / fall * self.coverage.statistic(self._grid, m).influence)
+
+    def population_of(self, total: float) -> Statistic | None:
+        """The population, if it has this many classes."""
+        counts = self.counts
+        if self.q == 0:
+            return Statistic(math.log(total), np.zeros_like(self._grid))
+        uneven = Uneven(counts.n, counts.f1, counts.f2, max(total - counts.classes.sum(), 1e-6))
+        found = asymptote(counts, self._grid, self.q, uneven)
+        return found and Statistic(min(found.value, math.log(total)), found.influence)
+
+    def towards(self, limit: float, m: float) -> float:
+        """The Hill number at a size beyond the sample's, on a hyperbola to this limit. At q = 2 that is exact."""
+        if m == math.inf:
+            return limit
+        here = math.exp(self.observed.value)
+        step, gap = here * self._last_gain.value, limit - here
+        if gap <= 0 or step <= 0:
+            return here
+        return limit - gap / (1 + (m - self.counts.n) * step / (gap + step))
 
     def _interpolated(self, m: float, *, with_gain: bool = False) -> tuple[Statistic, float]:
         """On the straight line between whole sizes; and the gain along it."""

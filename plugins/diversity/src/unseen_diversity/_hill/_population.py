@@ -22,6 +22,7 @@ _BEYOND = np.exp(np.arange(-12, 110, _STEP))
 _K = np.append(np.arange(1, _FIRST + 1), _FIRST + 0.5 + _BEYOND)
 _WIDTHS = np.append(np.ones(_FIRST), _STEP * _BEYOND)
 _NUDGE = 1e-5
+_NEARLY_EQUAL = 1.001
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,45 @@ class Missing:
 
     def influence(self, grid: Floats, function: Callable[[Self], float | Floats]) -> Floats:
         """What a class adds to a function of the unseen, by being a singleton or a doubleton."""
-        found = np.zeros_like(grid)
-        for count, name in ((1, "f1"), (2, "f2")):
-            if self.classes and (f := getattr(self, name)):
-                more, fewer = (function(replace(self, **{name: f * (1 + step)})) for step in (_NUDGE, -_NUDGE))
-                found[grid == count] = (more - fewer) / (2 * _NUDGE * f)
-        return found
+        if not self.classes:
+            return np.zeros_like(grid)
+        return np.select([grid == 1, grid == 2], [self._slope(function, "f1"), self._slope(function, "f2")])
+
+    def _slope(self, function: Callable[[Self], float | Floats], name: str) -> float:
+        if not (value := getattr(self, name)):
+            return 0
+        more, fewer = (function(replace(self, **{name: value * (1 + step)})) for step in (_NUDGE, -_NUDGE))
+        return float((more - fewer) / (2 * _NUDGE * value))
+
+
+@dataclass(frozen=True)
+class Uneven(Missing):
+    """The classes not seen, where another method says that there are `number` of them.
+
+    The singletons tell their share of the population, and the doubletons how fast that share falls at first. Their
+    chances follow the one beta distribution that agrees with all three. Chao's equal chances are its limit.
+    """
+
+    number: float
+
+    @property
+    def classes(self) -> float:
+        return self.number
+
+    def missed(self, k: Floats) -> Floats:
+        """f1·E(1 − p)^k, where p has a beta distribution with α/β = `odds` and (α − 1)/β = `if_equal`."""
+        if_equal = self.f1 / (self.n * self.number)
+        # One is added to both counts, so that a lack of doubletons leaves the odds above zero.
+        odds = max(2 * (self.f2 + 1) / ((self.n - 1) * (self.f1 + 1)), if_equal * _NEARLY_EQUAL)
+        beta = 1 / (odds - if_equal)
+        alpha = odds * beta
+        return np.asarray(
+            self.f1 * np.exp(log_falling(alpha + beta - 1, alpha) - log_falling(alpha + beta - 1 + k, alpha))
+        )
+
+    def influence(self, grid: Floats, function: Callable[[Self], float | Floats]) -> Floats:
+        """With the total held fixed, a class that is seen is one fewer unseen."""
+        return super().influence(grid, function) - (grid > 0) * self._slope(function, "number")
 
 
 def asymptote(counts: Counts, grid: Floats, q: float, missing: Missing) -> Statistic | None:

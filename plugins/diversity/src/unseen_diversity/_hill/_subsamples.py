@@ -52,7 +52,7 @@ def from_logarithms(counts: Counts, grid: Floats, terms: Floats) -> Statistic:
 
 
 def uncovered(counts: Counts, grid: Floats, m: Floats | float) -> Floats:
-    """What a class adds to 1 − coverage at whole sizes m < n: (j/U)·C(n − j, m)/C(n − 1, m)."""
+    """What a class adds to 1 − coverage at sizes m ≤ n − 1: (j/U)·C(n − j, m)/C(n − 1, m)."""
     return np.asarray(grid / counts.total * np.exp(log_missed(counts.n - 1, m, np.maximum(grid - 1, 0))))
 
 

@@ -2,58 +2,211 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import unseen
-from unseen import Caveat, Context, Measurement, Sample
+from unseen import Caveat, Context, Estimate, Measurement, Sample
+from unseen.toolkit import measure
 
-from ._counts import Counts, Statistic
+from ._counts import Counts, Floats, Statistic
+from ._coverage import Coverage
 from ._curve import Curve
+from ._population import Missing
+from ._variance import Resamples
 
 SUPPORTED = 2  # times the sample's size (Chao et al. 2014)
-_LONG = Caveat("long-extrapolation", "The size is more than twice the sample's, so the estimate depends on the model.")
+# The measure through which the curves plugin offers its forecast.
+_FORECAST = "expected-richness"
+# From this order up the unseen classes hardly count, and at whole orders the estimate has no need of them.
+_FREE_OF_UNSEEN = 2
+# Sampling error and the doubt about the total rise together, as both follow the singletons. Of the correlations 0, 0.5
+# and 0.8, this gave the best interval scores on simulated and real populations.
+_TOGETHER = 0.8
+_LUMPED_DOUBT = 0.1  # classes
+
+_LONG = Caveat(
+    "long-extrapolation", "A size is more than twice the sample's, so the estimate there rests on the model."
+)
+_ONE_CLASS = Caveat("one-class", "Only one class was seen, so nothing limits from above how diverse the rest may be.")
+_LUMPED = Measurement.inapplicable("lumped-tail", "The lumped tail hides counts that this number depends on.")
+_SINGLE = Measurement.inapplicable("single-unit", "One individual or occasion says nothing of the others.")
+_TOO_HIGH = Measurement.inapplicable(
+    "order-too-high", "Diversity of order q rests on the classes seen about q times or more, and too few were."
+)
 
 
-def values(
-    sample: Sample, targets: Sequence[float], by_coverage: bool, q: float, estimator: str | None, context: Context
-) -> list[Measurement]:
-    refusal = _refusal(sample, q)
-    curve = None if refusal else Curve(Counts.of(sample), q)
-    found = []
-    for target in targets:
-        m = curve.coverage.size_for(target) if curve and by_coverage else target
-        if m == math.inf and q == 0 and estimator != "chao":
-            total = unseen.estimate(sample, estimator, level=context.level, registry=context.registry)
-            fields = {name: getattr(total, name) for name in ("se", "lower", "upper", "status", "warnings")}
-            found.append(Measurement(total.estimate, coverage=1, **fields))
-        elif curve is None:
-            assert refusal
-            found.append(refusal)
+class Value(NamedTuple):
+    """A Hill number, and the influence of a class on its logarithm."""
+
+    measurement: Measurement
+    influence: Floats | None = None
+
+
+class Place(NamedTuple):
+    """A size, and the coverage there. `richness` is the forecast, where the size came from one."""
+
+    size: float
+    coverage: float | None
+    richness: Measurement | None = None
+
+
+class Hill:
+    """One sample's Hill numbers, at these sizes or coverages."""
+
+    def __init__(
+        self, sample: Sample, targets: Sequence[float], by_coverage: bool, estimator: Any, context: Context
+    ) -> None:
+        self._sample, self._targets, self._by_coverage = sample, targets, by_coverage
+        self._estimator, self._context = estimator, context
+        self._z = -NormalDist().inv_cdf((1 - context.level) / 2)
+
+    def of_order(self, q: float) -> list[Value]:
+        if refusal := self._refusal(q):
+            whole = 1 if self._by_coverage else math.inf
+            return [Value(self._richness or refusal if t == whole and q == 0 else refusal) for t in self._targets]
+        curve = Curve(self._coverage, self._resamples.grid, q)
+        return [self._value(curve, place) for place in self._places]
+
+    def correlation(self, one: Floats | None, other: Floats | None) -> float:
+        """Of two statistics with these influences."""
+        if one is None or other is None:
+            return 0
+        a, b, apart = map(self._resamples.variance, (one, other, one - other))
+        return min(max((a + b - apart) / (2 * math.sqrt(a * b)), -1), 1) if a * b else 0
+
+    def _refusal(self, q: float) -> Measurement | None:
+        sample = self._sample
+        if sample.abundant and (q > 0 or sample.individuals is None or (sample.lumped_above or 0) < 2):
+            return _LUMPED
+        if sample.occasions and sample.abundant and Counts.of(sample).times.max() > sample.occasions:
+            return Measurement.inapplicable("impossible-total", "The total is more than the occasions allow.")
+        return _SINGLE if (sample.occasions or sample.individuals) == 1 else None
+
+    @cached_property
+    def _coverage(self) -> Coverage:
+        counts = Counts.of(self._sample)
+        return Coverage(counts, Missing.of(counts))
+
+    @cached_property
+    def _resamples(self) -> Resamples:
+        counts = self._coverage.counts
+        return Resamples(counts, self._coverage.missing.classes, self._coverage.deficit(counts.n))
+
+    @cached_property
+    def _places(self) -> list[Place]:
+        """Beyond the sample, the default takes sizes and coverages from the forecast, to agree with the curves."""
+        coverage, context = self._coverage, self._context
+        if self._by_coverage:
+            places = [
+                Place(coverage.size_for(target, smooth=self._estimator == "chao"), target) for target in self._targets
+            ]
         else:
-            found.append(_value(curve, m, (curve.at_coverage if by_coverage else curve.at_size)(m), context.level))
-    return found
+            places = [Place(target, 1 - coverage.deficit(target)) for target in self._targets]
+        beyond = [i for i, place in enumerate(places) if coverage.counts.n < place.size < math.inf]
+        if beyond and self._estimator is None and _FORECAST in context.registry.measures:
+            asked: Any = {"coverages" if self._by_coverage else "sizes": [self._targets[i] for i in beyond]}
+            forecasts = measure(self._sample, _FORECAST, level=context.level, registry=context.registry, **asked)
+            for i, forecast in zip(beyond, forecasts, strict=True):
+                places[i] = Place(forecast.size or math.inf, forecast.coverage, forecast)
+        return places
+
+    @cached_property
+    def _total(self) -> Estimate | None:
+        """None where no estimator was named and the usual one is not installed."""
+        method, registry = self._estimator, self._context.registry
+        if method == "chao":
+            method = "chao2" if self._sample.occasions else "chao1"
+        try:
+            return unseen.estimate(self._sample, method, level=self._context.level, registry=registry)
+        except unseen.UsageError:
+            if self._estimator in (None, "chao"):
+                return None
+            raise
+
+    @property
+    def _richness(self) -> Measurement | None:
+        if (total := self._total) is None:
+            return None
+        fields = {name: getattr(total, name) for name in ("se", "lower", "upper", "status", "warnings")}
+        return Measurement(total.estimate, coverage=1, **fields)
+
+    def _value(self, curve: Curve, place: Place) -> Value:
+        m, n, q = place.size, curve.counts.n, curve.q
+        if place.richness is not None and place.richness.estimate is None:
+            return Value(place.richness)
+        if self._depends_on_lumped(m):
+            return Value(_LUMPED)
+        if not self._by_coverage:
+            statistic = curve.at_size(m)
+        else:
+            statistic = curve.at_coverage(self._coverage.size_for(place.coverage or 1) if place.richness else m)
+        if statistic is None:
+            return Value(_TOO_HIGH)
+
+        given = place.richness or (self._richness if m == math.inf else None) if q == 0 else None
+        if given is not None:
+            found = given
+        else:
+            found = self._with_sampling_error(statistic, symmetric=q == 0 and m < math.inf)
+            if m > n and self._estimator != "chao":
+                found = self._given_the_total(curve, m, found)
+        warnings = [*found.warnings, *[_LONG] * (SUPPORTED * n < m < math.inf and given is None)]
+        if self._sample.observed == 1 and m > n and given is None:
+            found, warnings = replace(found, upper=None), [*warnings, _ONE_CLASS]
+        if q == 0 and m > n and given is None and found.lower is not None and found.estimate is not None:
+            found = replace(found, lower=min(max(found.lower, self._sample.observed), found.estimate))
+        found = replace(found, size=m if m < math.inf else None, coverage=place.coverage, warnings=warnings)
+        return Value(_at_least_one(found), statistic.influence)
+
+    def _depends_on_lumped(self, m: float) -> bool:
+        """A class seen j times is missed with a chance of at most (1 − m/n)^j."""
+        sample = self._sample
+        missed = max(1 - m / self._coverage.counts.n, 0) ** ((sample.lumped_above or 0) + 1)
+        return sample.abundant * missed > _LUMPED_DOUBT
+
+    def _with_sampling_error(self, statistic: Statistic, *, symmetric: bool) -> Measurement:
+        estimate = math.exp(min(statistic.value, 600))
+        error = math.sqrt(self._resamples.variance(statistic.influence))
+        margin = min(self._z * error, 50)
+        lower, upper = (1 - margin, 1 + margin) if symmetric else (math.exp(-margin), math.exp(margin))
+        return Measurement(estimate, se=estimate * error, lower=estimate * lower, upper=estimate * upper)
+
+    def _given_the_total(self, curve: Curve, m: float, chao: Measurement) -> Measurement:
+        """Chao's value, with the unseen classes as many as the estimator says, and with its doubt about them."""
+        assert chao.estimate is not None
+        assert chao.se is not None
+        if curve.q >= _FREE_OF_UNSEEN and chao.estimate <= self._sample.observed:
+            return chao
+        if (total := self._total) is None:
+            return chao
+        if total.estimate is None:
+            return Measurement(None, status=total.status, warnings=total.warnings)
+        numbers = total.lower or total.estimate, total.estimate, total.upper or total.estimate
+        low_end, middle, high_end = map(curve.population_of, numbers)
+        if not (low_end and middle and high_end):
+            return _TOO_HIGH
+        low, estimate, high = sorted(curve.towards(math.exp(end.value), m) for end in (low_end, middle, high_end))
+        error = math.sqrt(self._resamples.variance(middle.influence)) if m == math.inf else chao.se / chao.estimate
+        sampling = self._z * error
+        down, up = (
+            min(math.sqrt(sampling**2 + doubt**2 + 2 * _TOGETHER * sampling * doubt), 50)
+            for doubt in (math.log(estimate / low), math.log(high / estimate))
+        )
+        estimate = min(estimate, max(total.estimate, 1))
+        return Measurement(
+            estimate,
+            se=estimate * (down + up) / (2 * self._z),
+            lower=estimate * math.exp(-down),
+            upper=min(estimate * math.exp(up), max(total.upper or math.inf, estimate)),
+            status=total.status,
+            warnings=total.warnings,
+        )
 
 
-def _refusal(sample: Sample, q: float) -> Measurement | None:
-    if sample.abundant and (q > 0 or sample.individuals is None or (sample.lumped_above or 0) < 2):
-        return Measurement.inapplicable("lumped-tail", "The lumped tail hides counts that this number depends on.")
-    if (sample.occasions or sample.individuals) == 1:
-        return Measurement.inapplicable("single-unit", "One individual or occasion says nothing of the others.")
-    return None
-
-
-def _value(curve: Curve, m: float, statistic: Statistic | None, level: float) -> Measurement:
-    if statistic is None:
-        return Measurement.inapplicable("order-too-high", "No class was seen often enough to estimate this order.")
-    estimate = max(math.exp(statistic.value), 1)
-    se = math.sqrt(curve.resamples.variance(statistic.influence))
-    factor = math.exp(min(-NormalDist().inv_cdf((1 - level) / 2) * se, 50))
-    return Measurement(
-        estimate,
-        se=estimate * se,
-        lower=max(estimate / factor, 1),
-        upper=estimate * factor,
-        size=m if m < math.inf else None,
-        coverage=1 - curve.coverage.deficit(m),
-        warnings=[_LONG] * (SUPPORTED * curve.counts.n < m < math.inf),
-    )
+def _at_least_one(value: Measurement) -> Measurement:
+    numbers = {name: getattr(value, name) for name in ("estimate", "lower", "upper")}
+    raised: dict[str, Any] = {name: 1.0 for name, number in numbers.items() if number is not None and number < 1}
+    return replace(value, **raised)

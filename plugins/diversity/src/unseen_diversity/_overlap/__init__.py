@@ -1,0 +1,1 @@
+"""The formulas of what two samples share."""
