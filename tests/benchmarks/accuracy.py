@@ -1,4 +1,4 @@
-"""The accuracy of `auto` beside other methods, on populations of known size, and its speed.
+"""The accuracy of `auto` beside other methods, on populations of known size, and that of its forecasts.
 
 The unfamiliar families are not in its prior, and no part of its design was chosen on them.
 """
@@ -10,6 +10,7 @@ import numpy as np
 from _bench import COMMAND, parser, process, report, seconds, tables
 
 import unseen
+from unseen_curves import curve
 from unseen_simulate import Population
 
 OTHERS = (
@@ -40,8 +41,6 @@ FAMILIAR = {
     "two levels": lambda rng, n: np.where(rng.random(n) < rng.uniform(0.1, 0.9), 1, log_uniform(rng, 2, 30)),
     "inverse Gaussian": lambda rng, n: rng.wald(1, log_uniform(rng, 0.08, 4), n),
     "sequential stick": sequential_stick,
-}
-UNFAMILIAR = {
     "Fréchet": lambda rng, n: 1 / rng.weibull(log_uniform(rng, 0.6, 3), n),
     "inverse gamma": lambda rng, n: 1 / rng.gamma(log_uniform(rng, 0.8, 5), size=n),
     "product of gammas": lambda rng, n: rng.gamma(log_uniform(rng, 0.6, 4), size=(3, n)).prod(axis=0),
@@ -52,6 +51,18 @@ UNFAMILIAR = {
         rng.random(n) < rng.uniform(0.2, 0.8), rng.gamma(2, 0.5, n), rng.lognormal(rng.uniform(0, 3), 1, n)
     ),
 }
+UNFAMILIAR = {
+    "Weibull": lambda rng, n: rng.weibull(log_uniform(rng, 0.45, 2.5), n),
+    "log-uniform": lambda rng, n: np.exp(rng.uniform(0, rng.uniform(1.5, 7), n)),
+    "Pareto": lambda rng, n: 1 + rng.pareto(log_uniform(rng, 0.8, 3), n),
+    "log-logistic": lambda rng, n: np.exp(rng.logistic(0, rng.uniform(0.25, 1), n)),
+    "uniform": lambda rng, n: rng.random(n),
+    "Lomax": lambda rng, n: rng.pareto(log_uniform(rng, 1, 4), n),
+    "two lognormals": lambda rng, n: (
+        rng.lognormal(0, rng.uniform(0.3, 1), n)
+        * np.where(rng.random(n) < rng.uniform(0.1, 0.5), log_uniform(rng, 4, 40), 1)
+    ),
+}
 
 
 def draw(families, each, seen, rng, **sampling):
@@ -60,7 +71,7 @@ def draw(families, each, seen, rng, **sampling):
     for name, abundances in families.items():
         for _ in range(each):
             weights = abundances(rng, int(log_uniform(rng, 150, 6000)))
-            population = Population("census", counts=np.maximum(weights / np.median(weights), 1e-9).tolist())
+            population = Population("census", counts=np.maximum(weights / weights.sum(), 1e-11).tolist())
             found.append((population.sample(seen=rng.uniform(*seen), rng=rng, **sampling)[0], population.classes, name))
     samples, truth, names = zip(*found, strict=True)
     return samples, np.array(truth), np.array(names)
@@ -74,9 +85,30 @@ def scores(samples, truth, method, stand_in="chao1"):
         [r.estimate or r.observed, r.lower or r.estimate or r.observed, r.upper or r.estimate or r.observed]
         for r in answers
     ]
-    estimate, lower, upper = np.log(np.array(limits) / truth[:, None]).T
+    return measures(np.array(limits) / truth[:, None])
+
+
+def measures(ratios):
+    """From the estimate and its limits, each over the truth."""
+    estimate, lower, upper = np.log(ratios).T
     miss = np.maximum(lower, 0) + np.maximum(-upper, 0)
     return np.array([np.abs(estimate), miss < 1e-9, upper - lower + 40 * miss])
+
+
+def forecasts(each, rng):
+    """Each method's scores for the classes that a sample shows once it has grown 2 to 100 times."""
+    found = {method: [] for method in ("auto", "chao", "rational-function", "pitman-yor", "good-toulmin")}
+    for abundances in [*UNFAMILIAR.values()] * each:
+        weights = abundances(rng, int(log_uniform(rng, 150, 6000)))
+        rates = weights / np.median(weights) * log_uniform(rng, 0.05, 2)
+        first = rng.poisson(rates)
+        larger = first + rng.poisson(rates * (rng.choice([2, 5, 10, 30, 100]) - 1))
+        sample = unseen.Sample.from_counts(first)
+        for method, rows in found.items():
+            (point,) = curve(sample, float(larger.sum()), method=method, replicates=40).points
+            numbers = [value or sample.observed for value in (point.estimate, point.lower, point.upper)]
+            rows.append(np.divide(numbers, np.count_nonzero(larger)))
+    return {method: measures(np.array(rows)) for method, rows in found.items()}
 
 
 def show(name, found):
@@ -113,6 +145,11 @@ def main():
             show(method, scores(samples, truth, method, "chao2" if sampling else "chao1"))
         warned = [any(w.code == "assumption-driven" for w in r.warnings) for r in unseen.estimate_many(samples)]
         report("auto warned assumption-driven on", 100 * np.mean(warned), "%")
+
+    print("Forecasts 2 to 100 times beyond samples of the unfamiliar families")
+    for method, table in (found := forecasts(arguments.each // 4, rng)).items():
+        show(method, table)
+    met.append(report("the coverage of auto's forecasts", 100 * found["auto"][1].mean(), "%", at_least=90))
 
     samples = tables(arguments.tables, count=300)
     each = 1000 * seconds(partial(unseen.estimate_many, samples), rounds=3) / len(samples)

@@ -1,4 +1,4 @@
-"""A curve of 40 points with its bands, beside iNEXT."""
+"""The time of an estimate, and of a curve of 40 points with its bands, as samples grow. Beside iNEXT."""
 
 import subprocess
 import sys
@@ -22,7 +22,7 @@ cat("\\n", system.time(iNEXT(counts, q = 0, knots = 40))[["elapsed"]], "\\n")
 
 def generated(individuals):
     rng = np.random.default_rng(1)
-    shares = rng.lognormal(0, 2, individuals // 20)
+    shares = rng.lognormal(0, 2, min(individuals // 20, 50_000))
     return unseen.Sample.from_counts(rng.multinomial(individuals, shares / shares.sum()))
 
 
@@ -30,14 +30,30 @@ def counts(sample):
     return "".join(f"{j}\n" * f for j, f in sample.frequencies.items())
 
 
-def ours(sample):
-    title = f"{sample.individuals:,} individuals of {sample.observed:,} classes"
-    yield _bench.report(f"curve of {title}", _bench.seconds(partial(curve, sample), 3), "s", at_most=1)
+def ours(samples):
+    for sample in samples:
+        title = f"{sample.individuals:,} individuals of {sample.observed:,} classes"
+        for name, call, most in (("estimate", unseen.estimate, 5), ("curve", curve, 20)):
+            yield _bench.report(
+                f"{name} of {title}", 1000 * _bench.seconds(partial(call, sample), 20), "ms", at_most=most
+            )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
-        path.write_text("".join(f"{j},{f}\n" for j, f in sample.frequencies.items()))
+        path.write_text("".join(f"{j},{f}\n" for j, f in samples[-1].frequencies.items()))
         seconds = min(_bench.process(_bench.COMMAND, "curve", path, "--layout", "frequencies")[0] for _ in range(3))
-    yield _bench.report("the same by the command, from start to end", seconds, "s", at_most=1)
+    yield _bench.report("the last curve by the command, from start to end", seconds, "s")
+
+
+def start_up(earlier):
+    """The two commands take turns, so that a busy machine slows both."""
+    arguments = ("estimate", "--example", "butterfly")
+    now, then = np.min(
+        [[_bench.process(c, *arguments)[0] for c in (_bench.COMMAND, earlier)] for _ in range(15)], axis=0
+    )
+    note = f"{now:.2f} s against {then:.2f} s"
+    return _bench.report(
+        "unseen estimate --example butterfly", now / then, "of the earlier's time", at_most=1, note=note
+    )
 
 
 def beside_inext(samples, patience):
@@ -59,10 +75,11 @@ def beside_inext(samples, patience):
 if __name__ == "__main__":
     parser = _bench.parser(__doc__)
     parser.add_argument("--patience", type=float, default=60, help="the seconds that iNEXT gets for a sample")
+    parser.add_argument("--earlier", type=Path, help="the command of an earlier release, to compare start-up with")
     given = parser.parse_args()
-    tables = _bench.tables(given.tables) if given.tables else [generated(10**power) for power in (3, 4, 5, 6)]
+    tables = _bench.tables(given.tables) if given.tables else [generated(10**power) for power in (3, 4, 5, 6, 9)]
     tables = sorted((sample for sample in tables if not sample.abundant), key=lambda sample: sample.individuals)
-    met = all(list(ours(tables[-1])))
+    met = all([*ours(tables), not given.earlier or start_up(given.earlier)])
     if _bench.has_r("iNEXT"):
         beside_inext(tables, given.patience)
     sys.exit(not met)

@@ -164,3 +164,17 @@ def test_a_cutoff_inside_the_lumped_tail_is_lowered():
 def test_a_method_that_cannot_answer_says_why(sample, method, code):
     result = estimate(sample, method)
     assert (result.status, result.estimate, result.warnings[-1].code) == ("inapplicable", None, code)
+
+
+def test_chao_lin_runs_from_chaos_bound_to_the_observed_count():
+    sample = unseen.example("butterfly")
+    endless, tiny, nearly_all = (unseen.estimate(sample, "chao-lin", fraction=f) for f in (None, 1e-12, 1 - 1e-9))
+    chao = unseen.estimate(sample, "chao1")
+    assert (endless.estimate, endless.se) == pytest.approx((chao.estimate, chao.se))
+    assert (tiny.estimate, nearly_all.estimate) == pytest.approx((chao.estimate, sample.observed))
+
+
+@pytest.mark.parametrize(("f3", "factor"), [(0, 1), (2, 1), (8, 7 / 6), (100, 1.5)])
+def test_chiu_raises_chaos_bound_by_at_most_half(f3, factor):
+    result = unseen.estimate(unseen.Sample.from_frequencies({1: 40, 2: 20, 3: f3}), "chiu", se=False)
+    assert result.unseen == pytest.approx(40 * factor)

@@ -20,7 +20,7 @@ def run(*arguments, **settings):
 
 
 def test_json():
-    rows = json.loads(run(*BEETLES, "--sizes", "100,500,1952", "--format", "json").stdout)
+    rows = json.loads(run(*BEETLES, "--sizes", "100,500,1952", "-m", "chao", "--format", "json").stdout)
     assert [(row["sample"], row["size"], round(row["estimate"], 4), round(row["coverage"], 6)) for row in rows] == [
         (BEETLES[1], 100, 44.2958, 0.746997),
         (BEETLES[1], 500, 100.8294, 0.903040),
@@ -35,8 +35,13 @@ def test_a_whole_curve_has_forty_points_and_passes_through_the_sample():
     assert [(row["size"], row["estimate"]) for row in rows if row["part"] == "observed"] == [(976, 140)]
 
 
+def test_times_are_of_each_samples_own_size():
+    rows = json.loads(run(*BEETLES, "--example", "cottontails", "--times", "0.5,10", "--format", "json").stdout)
+    assert [(row["size"], row["method"]) for row in rows] == [(size, "auto") for size in (488, 9760, 9, 180)]
+
+
 def test_warnings_reach_standard_error_beside_json():
-    assert "twice the sample's size" in run(*BEETLES, "--coverage", "99%", "--format", "json").stderr
+    assert "too far to mean much" in run(*BEETLES, "--coverage", "99%", "--format", "json").stderr
 
 
 def test_it_says_whether_samples_are_pooled():
@@ -59,7 +64,13 @@ def test_it_says_whether_samples_are_pooled():
         ("--level 95", "between 0 and 1"),
         ("--points 1000000", "from 3 to 1000"),
         ("--seed -1", "The seed"),
-        ("-m chao1", "Choose from poisson"),
+        ("-m chao1", "Choose from auto, chao,"),
+        ("-m chao:form=classic", "no options"),
+        ("--times 0", "times must"),
+        ("--times 2 --sizes 5", "only one of sizes and times"),
+        ("--at-least 0", "from 1 to 100"),
+        ("--at-least 2 -m chao", "Use auto or rational-function"),
+        ("--coverage 0.9 -m good-toulmin", "cannot find the size"),
         ("-m poison", "Did you mean poisson"),
         ("--plot curve.txt", ".svg"),
     ],

@@ -44,16 +44,16 @@ def codes(found):
     ],
 )
 def test_inext_at_a_size(sample, size, richness, coverage):
-    (point,) = curve(sample, size).points
+    (point,) = curve(sample, size, method="chao").points
     assert (point.estimate, point.coverage) == pytest.approx((richness, coverage), rel=1e-9)
 
 
 def test_inext_at_a_coverage():
-    found = curve(BEETLES, coverage=[0.8, 0.9, 0.95, 0.99])
+    found = curve(BEETLES, coverage=[0.8, 0.9, 0.95, 0.99], method="chao")
     assert column(found, "size") == pytest.approx([146.6002, 469.6018, 1699.3629, 4930.8775], abs=0.01)
     assert column(found, "estimate") == pytest.approx([54.76284, 97.83520, 183.55234, 263.88646], abs=0.002)
     assert [point.more for point in found.points] == [0, 0, 724, 3955]
-    assert curve(RABBITS, coverage=0.9).points[0].size == pytest.approx(42.859942378)
+    assert curve(RABBITS, coverage=0.9, method="chao").points[0].size == pytest.approx(42.859942378)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_inext_at_a_coverage():
     ],
 )
 def test_bands_are_near_those_of_inext_with_4000_replicates(sample, sizes, richness, coverage):
-    found = curve(sample, sizes)
+    found = curve(sample, sizes, method="chao")
     assert column(found, "upper") - column(found, "estimate") == pytest.approx(richness, rel=0.04)
     assert column(found, "coverage_upper") - column(found, "coverage") == pytest.approx(coverage, rel=0.12)
 
@@ -91,7 +91,10 @@ def test_bands_match_the_spread_of_repeated_samples(occasions):
     draws = rng.binomial(12, -np.expm1(-100 * p), (150, 600)) if occasions else rng.multinomial(1200, p, 150)
     samples = Sample.from_table(draws, samples_in="rows", occasions=occasions)
     sizes = np.array([0.25, 1, 2]) * (occasions or 1200)
-    by_size, by_coverage = curves(samples, sizes), curves(samples[:60], coverage=[0.6, 0.9])
+    by_size, by_coverage = (
+        curves(samples, sizes, method="chao"),
+        curves(samples[:60], coverage=[0.6, 0.9], method="chao"),
+    )
     for found, name, upper in [
         (by_size, "estimate", "upper"),
         (by_size, "coverage", "coverage_upper"),
@@ -132,17 +135,19 @@ def test_equal_size_and_equal_coverage():
         curves([BEETLES, RABBITS], equal="size")
 
 
-def test_the_warning_starts_at_twice_the_size():
-    assert [codes(curve(BEETLES, size)) for size in (1952, 1953)] == [set(), {"long-extrapolation"}]
-    assert codes(curve(BEETLES, coverage=0.99)) == {"long-extrapolation"}
+def test_chaos_warning_starts_at_twice_the_size():
+    assert [codes(curve(BEETLES, size, method="chao")) for size in (1952, 1953)] == [set(), {"long-extrapolation"}]
+    assert codes(curve(BEETLES, coverage=0.99, method="chao")) == {"long-extrapolation"}
 
 
 def test_a_lumped_tail_is_used_only_where_its_counts_do_not_matter():
     rare = {j: f for j, f in BEETLES.frequencies.items() if j <= 10}
     lumped = Sample.from_frequencies(rare, abundant=140 - sum(rare.values()), individuals=976)
-    found = curve(lumped, [100, 400, 1952])
+    found = curve(lumped, [100, 400, 1952], method="chao")
     assert (found.points[0].estimate, codes(found)) == (None, {"lumped-tail"})
-    assert column(found, "estimate")[1:] == pytest.approx(column(curve(BEETLES, [400, 1952]), "estimate"), abs=0.1)
+    assert column(found, "estimate")[1:] == pytest.approx(
+        column(curve(BEETLES, [400, 1952], method="chao"), "estimate"), abs=0.1
+    )
     assert all(point.estimate for point in curve(lumped).points)
 
 
@@ -163,21 +168,22 @@ def test_a_sample_with_no_curve_says_why_and_stops_no_other(sample, code):
         assert good.points[0].estimate
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     st.dictionaries(
         st.integers(1, 4) | st.integers(1, 2**63 - 1), st.integers(1, 4) | st.integers(1, 10**10), min_size=1
     ),
     st.booleans(),
+    st.sampled_from(["auto", "chao"]),
 )
-def test_any_table_gives_a_rising_curve_inside_its_band(frequencies, incidence):
+def test_any_table_gives_a_rising_curve_inside_its_band(frequencies, incidence, method):
     sample = Sample.from_frequencies(frequencies, occasions=max(frequencies) if incidence else None)
-    found = curve(sample, points=8)
+    found = curve(sample, points=8, method=method)
     if codes(found) == {"single-unit"}:
         return
     for names in (("lower", "estimate", "upper"), ("coverage_lower", "coverage", "coverage_upper")):
         low, middle, high = (column(found, name) for name in names)
         assert ((low >= 0) & (low <= middle) & (middle <= high)).all()
         assert (np.diff(middle) >= -1e-9 * middle[1:]).all()
-    (point,) = curve(sample, coverage=0.9).points
+    (point,) = curve(sample, coverage=0.9, method=method).points
     assert point.size is None or (point.coverage >= 0.9 - 1e-6 and point.lower <= point.estimate <= point.upper)

@@ -90,7 +90,7 @@ class Request:
         return [self._plan(estimator, {}, strict=False) for estimator in fitting]
 
     def plan(self, method: Spec | None, kind: DataKind, keywords: Mapping[str, Any]) -> Plan:
-        """Among the keywords, `fraction` and `population` describe the whole, unless the method has such an option."""
+        """Among the options, `fraction` and `population` describe the whole, unless the method has such an option."""
         name, options = _specs.split(self._default(kind) if method is None else method)
         if name == "all":
             raise UsageError(
@@ -98,11 +98,11 @@ class Request:
             )
         for key in options.keys() & keywords.keys():
             raise UsageError(f"{name}: {key} is set twice.")
-        estimator, keywords = self._find(self.registry.estimators, name), dict(keywords)
+        estimator, given = self._find(self.registry.estimators, name), {**options, **keywords}
         own = estimator.Options.model_fields
-        whole = whole_of(*(None if key in own else keywords.pop(key, None) for key in ("fraction", "population")))
+        whole = whole_of(*(None if key in own else given.pop(key, None) for key in ("fraction", "population")))
         request = replace(self, whole=whole) if whole else self
-        return request._plan(estimator, {**options, **keywords}, strict=True)
+        return request._plan(estimator, given, strict=True)
 
     def _default(self, kind: DataKind) -> str:
         installed = self.registry.estimators

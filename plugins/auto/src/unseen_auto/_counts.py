@@ -13,6 +13,7 @@ Real = TypeVar("Real", np.float32, np.float64)
 
 # The largest count of each bin. One more bin holds every count above the last.
 BINS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 17, 24, 36, 64, 150, 400])
+_FIRSTS = np.append([0, 1], BINS[:-1] + 1)
 
 
 def binned(sample: Sample) -> Floats:
@@ -34,17 +35,24 @@ def bin_probabilities(log_rates: Floats, occasions: int | None) -> Floats:
 
     Its count is Poisson. Over T occasions it is binomial, with the chance 1 − exp(−rate/T) on each.
     """
-    rates, j = np.exp(log_rates), np.arange(1, min(BINS[-1], occasions or BINS[-1]) + 1)[:, None]
+    table = np.zeros((len(BINS) + 2, len(log_rates)))
+    # A rare class reaches only the first bins, and an abundant one only the last unless the occasions are fewer.
+    rare, abundant = log_rates < -3, (log_rates > 7) & (occasions is None)
+    for chosen, largest in ((rare, BINS[8]), (~rare & ~abundant, BINS[-1])):
+        chances = _count_probabilities(log_rates[chosen], min(int(largest), occasions or int(largest)), occasions)
+        firsts = _FIRSTS[len(chances) > _FIRSTS]
+        table[: len(firsts), chosen] = np.add.reduceat(chances, firsts)
+    rest = 1 - table.sum(axis=0)
+    table[-1] = np.where(rest > 1e-9, rest, 0)
+    return np.where(table > 1e-22, table, 0)
+
+
+def _count_probabilities(log_rates: Floats, largest: int, occasions: int | None) -> Floats:
+    """A row for each count from 0 to `largest`."""
+    rates, j = np.exp(log_rates), np.arange(1, largest + 1)[:, None]
     if occasions is None:
         steps = log_rates - np.log(j)
     else:
         rates = np.minimum(rates, 50.0 * occasions)
         steps = np.log(np.expm1(rates / occasions)) + np.log((float(occasions) + 1 - j) / j)
-    chances = np.exp(np.maximum(np.vstack([0 * rates, steps]).cumsum(axis=0) - rates, -200))
-    firsts = np.append([0, 1], BINS[:-1] + 1)
-    table = np.zeros((len(BINS) + 2, len(rates)))
-    reached = firsts[firsts <= len(j)]
-    table[: len(reached)] = np.add.reduceat(chances, reached)
-    rest = 1 - table.sum(axis=0)
-    table[-1] = np.where(rest > 1e-9, rest, 0)
-    return np.where(table > 1e-22, table, 0)
+    return np.asarray(np.exp(np.maximum(np.vstack([0 * rates, steps]).cumsum(axis=0) - rates, -200)))

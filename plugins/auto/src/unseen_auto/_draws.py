@@ -12,7 +12,7 @@ from unseen import Populations, Sample
 
 from ._counts import BINS, bin_probabilities, binned, lumped
 from ._grid import GRID, STEP, Floats, bumps, normal_scores, shared_out
-from ._library import Library, library
+from ._library import Library, Singles, library
 from ._priors import FORECAST, Prior
 from ._weighing import Weights, weigh
 
@@ -20,11 +20,12 @@ DRAWS = 256
 # The constants below gave the best interval scores on censuses and surveys, among a few round values.
 # The SD of a departure in the log number of classes is log-normal, with this median and this SD of its logarithm.
 _DEPARTURE, _DEPARTURE_SPREAD = 0.2, 0.7
-# What is left of each bin's misfit, once the departure is allowed for.
-_RESIDUAL = np.minimum(0.001 * np.arange(1, len(BINS) + 2) ** 2, 0.2)
+# The bending takes the later bins in pairs, which start at these. _RESIDUAL is what it leaves of each one's misfit.
+_PAIRED = np.array([0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16])
+_RESIDUAL = 0.001 * (_PAIRED + 1.0) ** 2
 # Plots differ, so the rare classes of T of them are off by a factor whose log has the SD κ/√T. κ is log-normal too.
 # Its median is the first number, or where the plots' sizes are known, √(the second² + their CV²).
-_UNKNOWN_PLOTS, _EQUAL_PLOTS, _PLOT_SPREAD = 0.8, 0.45, 0.4
+_UNKNOWN_PLOTS, _EQUAL_PLOTS, _PLOT_SPREAD = 0.9, 0.5, 0.4
 # Limits that keep the search steady.
 _MOST_DEPARTURE, _MOST_STRAIN, _MOST_STEPS = 1.5, 4, 8
 
@@ -87,20 +88,23 @@ def _bent(classes: Floats, f: Floats, chances: Floats, basis: Floats, strain: fl
     A draw from the prior is moved to fit the counts plus a draw of their noise, by Gauss–Newton steps. Where the model
     is linear, that is a draw from the posterior. `strain` widens the prior, for counts that no candidate fits.
     """
+    chances, f = (np.add.reduceat(rows, _PAIRED[len(f) > _PAIRED]) for rows in (chances, f))
     possible = chances.any(axis=1)
     chances, f = chances[possible], f[possible]
     spread, scores, errors, _ = np.hsplit(_noise(), [1, len(basis), len(basis) + len(f)])
     sds = np.ones((DRAWS, len(basis)))
     sds[:, 1:] = np.minimum(strain * _DEPARTURE * np.exp(_DEPARTURE_SPREAD * spread), _MOST_DEPARTURE)
     start = sds * np.hstack([0 * spread, scores])
-    products = (chances[:, None] * basis).reshape(-1, basis.shape[1]).T
+    products = _single((chances[:, None] * basis).reshape(-1, basis.shape[1]).T)
+    shares, curves = _single(classes / f.sum()), _single(basis)
     variances = 1 / (classes @ chances.T + 1e-3) + (strain * _RESIDUAL[: len(f)]) ** 2
     errors = errors * np.sqrt(variances)
 
     heights, moving = start.copy(), np.arange(DRAWS)
     for _ in range(_MOST_STEPS):
         now = heights[moving]
-        slopes = ((classes[moving] * np.exp(now @ basis)) @ products).reshape(len(moving), len(f), -1)
+        slopes = (shares[moving] * np.exp(_single(now) @ curves)) @ products
+        slopes = slopes.reshape(len(moving), len(f), -1).astype(float) * f.sum()
         expected = slopes[:, :, 0] + 1e-3
         slopes /= expected[:, :, None]
         # The log of a ratio of small counts would be biased.
@@ -117,3 +121,8 @@ def _bent(classes: Floats, f: Floats, chances: Floats, basis: Floats, strain: fl
         if not len(moving):
             break
     return np.asarray(classes * np.exp(heights @ basis))
+
+
+def _single(values: Floats) -> Singles:
+    """Single precision is twice as fast, so long as no product is tiny."""
+    return np.where(np.abs(values) > 1e-15, values, 0).astype(np.float32)

@@ -16,10 +16,11 @@ Singles = NDArray[np.float32]
 # the starting point, so that together they fill the gaps.
 SUBSTEP, _TURNS = STEP / 8, 16
 _USUAL_DEPTHS = (-9.2, 4.4)
-# The shapes of the first turn also stand for samples that are extremely shallow or deep, with a little weight.
+# Some shapes of the first turn also stand for samples that are extremely shallow or deep, with a little weight.
 _ALL_DEPTHS, _EXTREMES = (-22.0, 12.0), 3e-5
-# Depths with less of a shape's weight than this are left to the first turn.
-_UNLIKELY = 1e-4
+# Of the shallow depths with less of a shape's weight than _THINNED, one in _THINNING stands for the rest. Deep ones are
+# not thinned, since large samples tell them apart finely. Depths that are _UNLIKELY are left to the first turn.
+_THINNED, _THINNING, _UNLIKELY = 5e-3, 4, 2e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Library:
 
 @lru_cache(maxsize=8)
 def library(prior: Prior, occasions: int | None) -> Library:
-    """Built at first use, in a few hundredths of a second. Incidence data need one for each number of occasions."""
+    """Built at first use, in about a tenth of a second. Incidence data need one for each number of occasions."""
     families = prior.families
     shapes = np.vstack([family.shapes for family in families], dtype=np.float32)
     shapes[shapes < 1e-12] = 0  # Tinier numbers slow the arithmetic.
@@ -66,30 +67,27 @@ def library(prior: Prior, occasions: int | None) -> Library:
         chances = kernel[:, ((depths[:, None] + GRID - lowest) / SUBSTEP).round().astype(int)].reshape(-1, len(GRID))
         for index, depth_density in enumerate(rules):
             own = np.flatnonzero(rule == index)[turn::_TURNS]
-            table = (chances @ shapes[own].T).reshape(len(kernel), len(depths), -1)
-            seen = table[1:].sum(axis=0).astype(float)
-            chance = depth_density(depths[:, None], seen)
-            chance = chance / chance.sum(axis=0) + (0 if turn else _EXTREMES * _TURNS)
-            # Large samples tell deep candidates apart finely, so more of those are kept.
-            at, of = np.nonzero(chance > np.where(seen > 0.5, _UNLIKELY / 30, _UNLIKELY))
-            found.append((table[:, at, of], chance[at, of] * weight[own[of]], depths[at], own[of]))
+            table = (chances @ shapes[own].T).reshape(len(kernel), -1)
+            seen = table[1:].sum(axis=0).reshape(len(depths), -1)
+            chance = depth_density(depths[:, None], seen.astype(float))
+            chance = chance / chance.sum(axis=0)
+            if not turn:
+                chance[depths > _USUAL_DEPTHS[1]] *= _TURNS
+                chance[:, ::_THINNING] += _EXTREMES * _TURNS * _THINNING
+            chance *= np.where((chance < _THINNED) & (seen < 0.5) & (turn > 0), _THINNING * (turn % _THINNING == 1), 1)
+            kept = np.flatnonzero(chance > _UNLIKELY)
+            at, of = np.divmod(kept, len(own))
+            parts = table.take(kept, axis=1), seen.take(kept), chance.take(kept) * weight[own[of]], depths[at], own[of]
+            found.append(parts)
 
-    table, chance, depth, shape = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
-    seen = np.maximum(table[1:].sum(axis=0), 1e-30)
-    order = np.argsort(table[1] / seen, kind="stable")
-    shares = np.maximum(np.take(table[1:] / seen, order, axis=1), 1e-14)
-    log_prior, depth = (values[order].astype(np.float32) for values in (np.log(chance), depth))
+    table, seen, chance, depth, shape = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
+    found.clear()  # Fresh memory is most of the cost, so what follows reuses what it can.
+    seen = np.maximum(seen, 1e-30)
+    table[1:] /= seen
+    order = np.argsort(table[1])
+    missed, shares = table[0, order], table[1:].take(order, axis=1)
+    log_shares = np.log(np.maximum(shares, 1e-14, out=shares), out=table[1:])
+    log_prior, depth = (values.astype(np.float32)[order] for values in (np.log(chance), depth))
     sizes = [item.log_classes for item in families if item.log_classes is not None]
     log_classes = np.vstack(sizes) if len(sizes) == len(families) else None
-    return Library(
-        shares,
-        np.log(shares),
-        log_prior,
-        seen[order],
-        table[0, order],
-        depth,
-        shape[order],
-        shapes,
-        log_classes,
-        family,
-    )
+    return Library(shares, log_shares, log_prior, seen[order], missed, depth, shape[order], shapes, log_classes, family)

@@ -29,6 +29,8 @@ _TEXTBOOK = (
 )
 # The mean and SD of ln(classes) in a textbook population: 95% have from 20 to 40,000.
 _TEXTBOOK_CLASSES = (6.8, 1.9)
+# The weight of each depth at which all but nothing is missed. It is about the least that lets a die have six sides.
+_COMPLETE = 0.004
 _CENSUS_SHAPES, _OPEN_SHAPES = 2048, 1536
 
 
@@ -68,7 +70,7 @@ class Prior:
     @cached_property
     def families(self) -> list[Family]:
         def by_share_seen(depths: Floats, seen: Floats) -> Floats:
-            return np.asarray(np.maximum(np.gradient(seen, axis=0), 0) * self.seen(seen))
+            return np.asarray(np.maximum(np.gradient(seen, axis=0), 0) * self.seen(seen) + _COMPLETE * (seen > 0.995))
 
         found, whole = [], sum(weight for _, _, weight, _ in _TEXTBOOK)
         for name, family, weight, count in _TEXTBOOK:
@@ -87,7 +89,7 @@ class Prior:
 
 def _at_least_a_tenth(seen: Floats) -> Floats:
     """Nearly flat above 12%, a tenth as high at 9%, and fading out below 3%."""
-    steep, gentle = (np.maximum(seen, 0.02) / 0.11) ** 16, (seen / 0.03) ** 2
+    steep, gentle = np.square(np.square(np.square(np.square(np.maximum(seen, 0.02) / 0.11)))), (seen / 0.03) ** 2
     return np.asarray((0.94 * steep / (1 + steep) + 0.06 * gentle / (1 + gentle)) * np.maximum(seen, 0.11) ** -0.12)
 
 
@@ -101,16 +103,16 @@ def _share_of_a_census(depths: Floats, seen: Floats) -> Floats:
 
 
 def _centred(shapes: Floats) -> Floats:
-    """Each shape moved so that its median is 0. What would leave the grid is gathered at its ends."""
-    middle = len(GRID) // 2
-    below = shapes.cumsum(axis=1)
-    median = (below < 0.5).sum(axis=1)
-    padded = np.pad(shapes, ((0, 0), (middle, middle)))
-    rows = np.arange(len(shapes))
-    centred: Floats = np.lib.stride_tricks.sliding_window_view(padded, len(GRID), axis=1)[rows, median]
-    centred[:, 0] = np.where(median > middle, below[rows, median - middle], centred[:, 0])
-    centred[:, -1] += 1 - centred.sum(axis=1)
-    return centred
+    """Moves each shape so that its median is 0. What would leave the grid is gathered at its ends."""
+    shifts = len(GRID) // 2 - (shapes.cumsum(axis=1) < 0.5).sum(axis=1)
+    for shift in set(shifts.tolist()) - {0}:
+        rows = np.flatnonzero(shifts == shift)
+        moved = np.roll(shapes[rows], shift, axis=1)
+        wrapped = slice(None, shift) if shift > 0 else slice(shift, None)
+        moved[:, -1 if shift > 0 else 0] += moved[:, wrapped].sum(axis=1)
+        moved[:, wrapped] = 0
+        shapes[rows] = moved
+    return shapes
 
 
 # The weights balance real censuses against simulated populations.

@@ -72,7 +72,7 @@ def _roughness(p: Parameters, x: Floats) -> Floats:
 def finite_census(p: Parameters, learnt: Normals) -> tuple[Floats, Floats]:
     parameters, log_classes = learnt.spread(p)
     x = np.log(MEMBERS)
-    return atoms(x, density(census_log_masses(parameters) + _roughness(p, x))), log_classes
+    return density(census_log_masses(parameters) + _roughness(p, x)) @ atoms(x[:, None], 1.0), log_classes
 
 
 def open_population(p: Parameters, learnt: Normals) -> Floats:

@@ -14,8 +14,8 @@ from ._library import Library
 MISFIT = np.linspace(0.03, 0.3, len(BINS) + 1)
 # So that a population of an unusual size is not ruled out, this much prior density of ln(classes) is flat.
 _ANY_SIZE = 0.015
-# Candidates this far below the best, in log posterior, are left out.
-_NEGLIGIBLE = 12
+# Candidates this far below the best, in log posterior, are left out. If more than _ENOUGH remain, they are thinned.
+_NEGLIGIBLE, _ENOUGH = 11, 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,8 @@ def weigh(f: Floats, library: Library) -> Weights:
         shares = lumped(shares, len(f))
         log_shares = np.log(shares)
     w = 1 / (1 + f * MISFIT[: len(f)] ** 2)
-    counted = w * f
-    log_likelihood = counted.astype(np.float32) @ log_shares
+    counted, used = w * f, np.flatnonzero(f)[-1] + 1
+    log_likelihood = counted[:used].astype(np.float32) @ log_shares[:used]
     log_likelihood -= np.float32(counted.sum()) * np.log(w.astype(np.float32) @ shares)
 
     deviance = 2 * float(counted[f > 0] @ np.log(f[f > 0] / counted.sum()) - log_likelihood.max())
@@ -51,6 +51,7 @@ def weigh(f: Floats, library: Library) -> Weights:
     log_posterior = log_likelihood / np.float32(max(deviance / len(BINS), 1)) + library.log_prior[near]
     peak = log_posterior.max()
     kept = np.flatnonzero(log_posterior > peak - _NEGLIGIBLE)
+    kept = kept[:: len(kept) // _ENOUGH + 1]
     candidates = near.start + kept
     probabilities = np.exp(log_posterior[kept] - peak) * _density_of_size(library, candidates, f.sum())
     return Weights(candidates, probabilities / probabilities.sum(), deviance)

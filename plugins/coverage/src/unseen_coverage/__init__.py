@@ -6,6 +6,8 @@ import unseen
 
 from ._ace import Ace, Ace1, ChaoBunge, Ice, Ice1
 from ._chao import Chao1, Chao2, IChao1, IChao2, Kumphakarm1, Kumphakarm2
+from ._chiu import Chiu
+from ._finite import ChaoLin
 from ._jackknife import Jackknife
 from ._recapture import LanumteangBohning, Zelterman
 from ._simple import GoodTuring, HorvitzThompson, Observed
@@ -21,6 +23,8 @@ def unseen_estimators() -> list[unseen.Estimator]:
         IChao1(),
         Kumphakarm1(),
         Kumphakarm2(),
+        Chiu(),
+        ChaoLin(),
         Jackknife(),
         GoodTuring(),
         HorvitzThompson(),

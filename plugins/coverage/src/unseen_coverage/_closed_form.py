@@ -1,7 +1,7 @@
 """What the formulas share, so that each is written once, on arrays, and serves one sample or a batch."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -95,8 +95,11 @@ class ClosedForm(Estimator):
         return BatchFit(found.answers, observed=found.observed, variance=found.variance, row=found.row)
 
     def _evaluate(self, data: Batch, options: Any) -> Formula:
+        return self._checked(data, lambda rows: self.formula(rows, options))
+
+    def _checked(self, data: Batch, formula: Callable[[Batch], Formula]) -> Formula:
         with np.errstate(all="ignore"):
-            found = self.formula(data, options)
+            found = formula(data)
         message = "One occasion shows nothing about what was missed. At least two are needed."
         found.refusals = [When(data.occasions == 1, "one-occasion", message), *found.refusals]
         return found

@@ -1,14 +1,11 @@
 """One sample's whole curve, and the size at which it reaches a coverage."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-import unseen
-
 from . import _rarefaction
-from ._extrapolation import Chao, Mixed
+from ._extrapolation import Extrapolation
 from ._table import Floats, Table
 
 FURTHEST = 1e9  # times the sample's size
@@ -18,32 +15,25 @@ _SIXTEENTHS = np.linspace(0, 1, 17)
 
 @dataclass(frozen=True)
 class Accumulation:
-    """Rarefaction below the sample's size, and `beyond` from there on."""
+    """Rarefaction below the sample's size, and `beyond` from there on, of the classes seen `at_least` times."""
 
     table: Table
-    beyond: Chao | Mixed
-
-    @classmethod
-    def of(cls, sample: unseen.Sample, fit: unseen.Fit | None = None) -> Self:
-        table = Table.of(sample)
-        chao = Chao.of(table)
-        if fit is None or fit.mixing is None or fit.unseen is None:
-            return cls(table, chao)
-        return cls(table, Mixed(table.n, fit.unseen, fit.mixing, chao(np.array([table.n]))[1][0]))
+    beyond: Extrapolation
+    at_least: int = 1
 
     def at(self, m: Floats) -> tuple[Floats, Floats]:
         return self.richness(m), self.deficit(m)
 
     def richness(self, m: Floats) -> Floats:
-        table, n = self.table, self.table.n
-        found = float(table.sample.observed) + self.beyond(np.maximum(m, n))[0]
+        table, n = self.table.for_rarefaction, self.table.n
+        found = table.at_least(self.at_least) + self.beyond(np.maximum(m, n))[0]
         if (inside := m < n).any():
-            found[inside] = _rarefaction.seen(n, m[inside], table.j) @ table.f
+            found[inside] = _rarefaction.seen(n, m[inside], table.j, self.at_least) @ table.f
         return found
 
     def deficit(self, m: Floats) -> Floats:
         """1 − coverage."""
-        table, n = self.table, self.table.n
+        table, n = self.table.for_rarefaction, self.table.n
         found = self.beyond(np.maximum(m, n))[1]
         if (inside := m < n).any():
             within = _rarefaction.uncovered(n, np.minimum(m[inside], n - 1), table.j) @ table.f / table.total
@@ -75,6 +65,8 @@ class Accumulation:
         sample = self.table.sample
         if sample.lumped_above is None:
             return 1
+        if self.at_least > 1:
+            return self.table.n
         # A class seen j times is missed with a chance of at most (1 − m/n)^j.
         share = -np.expm1(np.log(_TAIL_DOUBT / sample.abundant) / (sample.lumped_above + 1))
         return float(np.ceil(self.table.n * share))

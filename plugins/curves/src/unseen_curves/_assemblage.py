@@ -26,6 +26,7 @@ class Assemblage:
     @classmethod
     def of(cls, table: Table) -> Self:
         """The rare classes give up the share that coverage lacks, and the unseen ones divide it equally."""
+        table = table.for_bands
         chao, n = Chao.of(table), table.n
         classes, means = table.f, table.j
         if chao.unseen:
@@ -37,14 +38,15 @@ class Assemblage:
             classes, means = np.append(classes, f0), np.append(means, lacking / f0)
         return cls(table, classes, *_distributions(means[:, None], n if table.incidence else np.inf))
 
-    def variance(self, terms: Floats) -> float:
-        """The variance of a sum over the classes, whose term for each of `counts` is given."""
-        weights = self.classes[:, None] * self.chances
-        terms, counts = (x - (self.chances * x).sum(axis=1, keepdims=True) for x in (terms, self.counts))
+    def variances(self, terms: Floats) -> Floats:
+        """The variances of sums over the classes. For each sum, the term for each of `counts` is given."""
+        weights = (self.classes[:, None] * self.chances).ravel()
+        counts = (self.counts - (self.chances * self.counts).sum(axis=1, keepdims=True)).ravel()
+        terms = (terms - np.einsum("sgk,gk->sg", terms, self.chances)[:, :, None]).reshape(len(terms), -1)
         if not self.table.incidence:
             # Poisson counts with a fixed total are multinomial, so what the total explains is taken out.
-            terms = terms - counts * (weights * terms * counts).sum() / (weights * counts**2).sum()
-        return float((weights * terms**2).sum())
+            terms -= np.outer(terms @ (weights * counts) / (weights @ counts**2), counts)
+        return np.asarray(terms**2 @ weights)
 
     def draw(self, rng: np.random.Generator) -> unseen.Sample:
         """A sample of about the same size, lumped as the original is."""

@@ -33,13 +33,21 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
 @click.option(
     "--sizes", callback=_numbers, metavar="N,N", help="Estimate at these numbers of individuals or occasions."
 )
+@click.option("--times", callback=_numbers, metavar="T,T", help="Estimate at these multiples of each sample's size.")
 @click.option("--coverage", callback=_numbers, metavar="P,P", help="Estimate at these coverages, and tell their sizes.")
 @click.option("--equal", type=click.Choice(["size", "coverage"]), help="Compare at the most that all samples support.")
 @click.option("--points", type=int, default=40, show_default=True, metavar="N", help="The points of a whole curve.")
 @click.option("--to", type=float, metavar="N", help="Where a whole curve ends.  [default: twice the sample]")
-@click.option("-m", "--method", metavar="METHOD", help="Extrapolate from this method's mixing distribution.")
-@click.option("--replicates", type=int, default=200, show_default=True, metavar="N", help="For the bands of a method.")
-@click.option("--seed", "rng", type=int, default=0, show_default=True, metavar="N", help="For the bands of a method.")
+@click.option("--at-least", type=int, default=1, metavar="R", help="Count the classes seen R times or more.")
+@click.option(
+    "-m",
+    "--method",
+    metavar="METHOD",
+    help="How to extrapolate: auto, chao (as iNEXT does), rational-function, pitman-yor, good-toulmin, or an estimator "
+    "with a mixing distribution.  [default: auto]",
+)
+@click.option("--replicates", type=int, default=200, show_default=True, metavar="N", help="For bootstrapped bands.")
+@click.option("--seed", "rng", type=int, default=0, show_default=True, metavar="N", help="For bootstrapped bands.")
 @click.option("--level", type=float, default=0.95, show_default=True, metavar="P", help="The level of the bands.")
 @click.option(
     "--plot", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Draw to .svg, .png or .pdf."
@@ -54,6 +62,7 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
 
     \b
     unseen curve --example beetles-second-growth --plot curve.svg
+    unseen curve counts.csv --times 10
     unseen curve counts.csv --sizes 100,500 --format json
     unseen curve counts.csv --coverage 0.95
     unseen curve table.tsv --equal coverage
@@ -78,10 +87,10 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
         for warning in warnings:
             unseen.cli.tell(f"Warning: {warning}")
     if plot is not None and picture is not None:
-        if any(options[name] for name in ("sizes", "coverage", "equal")):  # A few points make no picture.
+        if any(options[name] for name in ("sizes", "times", "coverage", "equal")):  # A few points make no picture.
             furthest = max(point.size or 0 for curve in found for point in curve.points)
             to = furthest if furthest > 2 * min(curve.size or 0 for curve in found) else None
-            options.update(sizes=None, coverage=None, equal=None, to=to)
+            options.update(sizes=None, times=None, coverage=None, equal=None, to=to)
             found = curves(samples, **options)
         picture.write(_drawing(found, plot.suffix))
 

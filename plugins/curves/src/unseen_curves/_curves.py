@@ -14,15 +14,17 @@ from unseen import UsageError
 from unseen.toolkit import as_sample, as_study
 
 from . import _caveats
-from ._accumulation import Accumulation
-from ._request import Request, Spec, name_of
+from ._methods import Method, Spec
+from ._request import Request
 from ._results import Curve, Curves
+from ._table import Table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _MOST_POINTS = 1000
 _LARGEST_SIZE = 1e30
+_MOST_TIMES_SEEN = 100
 
 
 def curve(sample: unseen.Sample | Any, sizes: Iterable[float] | float | None = None, **options: Any) -> Curve:
@@ -34,10 +36,12 @@ def curves(
     samples: Iterable[unseen.Sample] | Any,
     sizes: Iterable[float] | float | None = None,
     *,
+    times: Iterable[float] | float | None = None,
     coverage: Iterable[float] | float | None = None,
     equal: Literal["size", "coverage"] | None = None,
     points: int = 40,
     to: float | None = None,
+    at_least: int = 1,
     method: Spec | None = None,
     level: float = 0.95,
     replicates: int = 200,
@@ -50,34 +54,37 @@ def curves(
     Args:
         samples: Abundance or incidence data, as `unseen.estimate_many` takes them.
         sizes: The numbers of individuals, or occasions, at which to estimate.
+        times: Instead, these multiples of each sample's own size.
         coverage: Instead, the coverages at which to estimate. Each point then tells the size needed.
         equal: Instead, one point at the largest size or coverage that every sample supports.
         points, to: Otherwise this many sizes, up to `to` or else twice the sample's size.
-        method: An estimator that offers a mixing distribution. The default extrapolates as iNEXT does.
+        at_least: Count only the classes seen this many times or more.
+        method: How to extrapolate: `auto`, or where that is not installed `chao`, which is iNEXT's way. Or
+            `rational-function`, `pitman-yor`, `good-toulmin`, or an estimator that offers a mixing distribution.
         level: The confidence level of the bands.
-        replicates, rng: For the bootstrap that a `method` needs.
+        replicates, rng: For the bootstrap that methods other than `auto` and `chao` need.
         executor: Workers to share the samples.
         registry: The methods to choose from.
     """
     samples = as_study(samples, registry=registry)
-    asked = {"sizes": sizes, "coverage": coverage, "equal": equal, "to": to}
+    asked = {"sizes": sizes, "times": times, "coverage": coverage, "equal": equal, "to": to}
     if len(given := [name for name, value in asked.items() if value is not None]) > 1:
         raise UsageError(f"Give only one of {' and '.join(given)}.")
     if not isinstance(level, Real) or not 0 < level < 1:
         raise UsageError(f"The level must lie between 0 and 1, such as 0.95. It was {level!r}.")
     seed = int(np.random.default_rng(rng).integers(2**53)) if isinstance(rng, np.random.Generator | None) else rng
+    at_least, seed = _whole("at_least", at_least, 1, _MOST_TIMES_SEEN), _whole("The seed", seed, 0, 2**63)
+    to_coverage = coverage is not None or equal == "coverage"
     request = Request(
         sizes=_sizes(sizes),
+        times=_numbers(times, 1e-30, 1e12, "times must be a number above 0, and at most 1e12"),
         coverages=_numbers(coverage, 1e-300, 1 - 1e-12, "A coverage must lie between 0 and 1, such as 0.95"),
         points=_whole("points", points, 3, _MOST_POINTS),
         to=None if to is None else _sizes([to])[0],
-        method=method,
+        method=Method.named(method, at_least, seed, registry, to_coverage=to_coverage),
         level=level,
         replicates=_whole("replicates", replicates, 20, 100_000),
-        seed=_whole("The seed", seed, 0, 2**63),
-        registry=registry,
     )
-    _check_method(request)
     if equal is not None:
         request = _at_equal(request, samples, equal)
     if len(samples) == 1:
@@ -94,27 +101,16 @@ def _at_equal(request: Request, samples: list[unseen.Sample], equal: str) -> Req
     """The least that any sample reaches when it is doubled."""
     if equal not in ("size", "coverage"):
         raise UsageError(f"equal must be 'size' or 'coverage', not {equal!r}.")
-    usable = [sample for sample in samples if not _caveats.refusal(sample)]
+    usable = [Table.of(sample) for sample in samples if not _caveats.refusal(sample, request.method.at_least)]
     if not usable:
         return request
     if equal == "size":
-        if len({sample.kind for sample in usable}) > 1:
+        if len({table.incidence for table in usable}) > 1:
             raise UsageError("Individuals and occasions are not the same size. Compare these at equal coverage.")
-        return replace(request, sizes=(_caveats.SUPPORTED * min(Accumulation.of(s).table.n for s in usable),))
-    each = [Accumulation.of(sample, None if request.method is None else request.fit(sample)) for sample in usable]
+        return replace(request, sizes=(_caveats.SUPPORTED * min(table.n for table in usable),))
+    each = [request.accumulation(table, request.method.extend(table)) for table in usable]
     deficit = max(one.deficit(np.array([_caveats.SUPPORTED * one.table.n]))[0] for one in each)
     return replace(request, coverages=(1 - float(deficit),))
-
-
-def _check_method(request: Request) -> None:
-    if request.method is None:
-        return
-    request.fit(unseen.Sample.from_counts([]))  # Refuses an unknown name or option.
-    installed = unseen.estimators() if request.registry is None else request.registry.estimators
-    able = [name for name, estimator in installed.items() if "mixing" in estimator.offers]
-    if (name := name_of(request.method)) not in able:
-        choice = f"Choose from {', '.join(able)}, or name" if able else "Install unseen-mixture, or name"
-        raise UsageError(f"{name} offers no mixing distribution to extrapolate from. {choice} no method to use Chao's.")
 
 
 def _sizes(given: Any) -> tuple[float, ...]:

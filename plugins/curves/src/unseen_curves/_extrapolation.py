@@ -1,13 +1,18 @@
-"""Two ways to continue a curve. Each gives the classes gained by size m ≥ n, and 1 − coverage there."""
+"""Ways to continue a curve beyond the sample."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
 from unseen import Mixing
 
 from ._table import Floats, Table
+
+
+class Extrapolation(Protocol):
+    def __call__(self, m: Floats) -> tuple[Floats, Floats]:
+        """The classes gained by each size m ≥ n, and 1 − coverage there."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +41,30 @@ class Chao:
         return -f0 * np.expm1((m - n) * log_stays_unseen), f1 / self.total * np.exp((m - n + 1) * log_stays_unseen)
 
 
+def own_deficit(table: Table) -> float:
+    """1 − coverage at the sample's own size, from which the other ways start so that coverage has no jump.
+
+    Chao's formula would take a sample with one singleton and no doubleton for complete.
+    """
+    chao, n = Chao.of(table), table.n
+    return float(chao(np.array([n]))[1][0]) or chao.f1 / table.total * (n - 1) / (n + 1)
+
+
+@dataclass(frozen=True)
+class Unextended:
+    """For a curve that ends at the sample's own size."""
+
+    deficit: float
+
+    def __call__(self, m: Floats) -> tuple[Floats, Floats]:
+        return np.zeros_like(m), np.full_like(m, self.deficit)
+
+
 @dataclass(frozen=True)
 class Mixed:
     """With P(t) the share of classes that t times the effort misses, f0·P(t)/P(1) classes stay unseen.
 
-    1 − coverage is proportional to the curve's slope. It starts from the sample's own, so that coverage has no jump.
+    1 − coverage is proportional to the curve's slope.
     """
 
     n: float

@@ -46,13 +46,21 @@ def plot(
         axes.plot(across[size == n], up[size == n], "o", **style)
         # A band at fixed sizes would be too narrow for comparing at a fixed coverage.
         if few and (x == "size" or points[0].more is not None):
-            axes.fill_between(across, low, high, color=f"C{index}", alpha=0.18, linewidth=0)
+            shade = {"color": f"C{index}", "alpha": 0.18, "linewidth": 0}
+            if curve.predictive and y == "estimate" and (size == n).any():
+                # A forecast's band opens from what was seen.
+                axes.fill_between(across, low, high, where=size <= n, **shade)
+                axes.fill_between(across, *np.where(size == n, up, [low, high]), where=size >= n, **shade)
+            else:
+                axes.fill_between(across, low, high, **shade)
     if few and any(curve.sample for curve in drawn):
         legend = axes.legend(lines, ["sample"] * len(lines), frameon=False, fontsize="small")
         for text, curve in zip(legend.get_texts(), drawn, strict=True):
             text.set(text=(curve.sample or "")[:40], parse_math=False)
     units = " or ".join(sorted({curve.unit for curve in given})).capitalize()
     axes.set_xlabel(units if x == "size" else "Sample coverage")
-    axes.set_ylabel("Classes" if y == "estimate" else "Sample coverage")
+    often = max((curve.at_least for curve in given), default=1)
+    classes = "Classes" if often == 1 else f"Classes seen {often} times or more"
+    axes.set_ylabel(classes if y == "estimate" else "Sample coverage")
     axes.set_ylim(bottom=0)
     return axes

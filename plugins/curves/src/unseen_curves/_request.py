@@ -1,8 +1,6 @@
 """What is asked of each sample, and the curve that answers it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,70 +9,99 @@ import unseen
 from . import _caveats, _points
 from ._accumulation import Accumulation
 from ._bands import Bands
+from ._forecast import Forecast
+from ._methods import Extended, Method
 from ._results import Curve, Point
-from ._table import Floats
-
-Spec = str | Mapping[str, Any]
+from ._table import Floats, Table
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """With neither `sizes` nor `coverages`, a grid of `points` sizes that ends at `to`."""
+    """With no `sizes`, `times` or `coverages`, a grid of `points` sizes that ends at `to`."""
 
     sizes: tuple[float, ...] = ()
+    times: tuple[float, ...] = ()
     coverages: tuple[float, ...] = ()
     points: int
     to: float | None
-    method: Spec | None
+    method: Method
     level: float
     replicates: int
-    seed: int
-    registry: unseen.Catalogues | None
 
     def __call__(self, sample: unseen.Sample) -> Curve:
-        if reason := _caveats.refusal(sample):
-            points, warnings = self._blanks(np.array(self.sizes or [np.nan] * max(len(self.coverages), 1))), [reason]
+        missed = chance_new = None
+        if reason := _caveats.refusal(sample, self.method.at_least):
+            blank = [np.nan] * max(len(self.coverages), len(self.times), 1)
+            points, warnings = self._blanks(np.array(self.sizes or blank)), [reason]
         else:
-            points, warnings = self._answer(sample)
+            table = Table.of(sample)
+            points, warnings = self._answer(table)
+            own = self.method.unextended(table)(np.array([table.n]))[1]
+            missed, chance_new = float(own[0]), float(_points.chance_new(table, own)[0])
         incidence = sample.kind == "incidence"
         return Curve(
             sample=sample.name,
             observed=sample.observed,
             size=sample.occasions or sample.individuals,
             unit="occasions" if incidence else "individuals",
-            method=("chao2" if incidence else "chao1") if self.method is None else name_of(self.method),
+            method=("chao2" if incidence else "chao1") if self.method.is_chao else self.method.name,
             level=self.level,
             points=tuple(points),
-            warnings=tuple(warnings),
+            warnings=(*sample.warnings, *warnings),
+            at_least=self.method.at_least,
+            missed=missed,
+            chance_new=chance_new,
+            predictive=self.method.forecasts,
+            group=sample.group,
         )
 
-    def fit(self, sample: unseen.Sample) -> unseen.Fit:
-        return unseen.fit(sample, self.method, rng=self.seed, registry=self.registry)
+    def accumulation(self, table: Table, extended: Extended) -> Accumulation:
+        return Accumulation(table, extended.beyond or self.method.unextended(table), self.method.at_least)
 
-    def _answer(self, sample: unseen.Sample) -> tuple[list[Point], list[unseen.Caveat]]:
-        fit = None if self.method is None else self.fit(sample)
-        curve = Accumulation.of(sample, fit)
-        m = np.array(self.sizes or [curve.size_for(c) for c in self.coverages] or self._grid(curve), float)
-        warnings = [*_caveats.caveats(curve, m), *([_caveats.UNREACHED] if np.isnan(m).any() else [])]
-        known = m >= curve.smallest_size()
-        if not self.sizes and not self.coverages and sample.abundant:
-            warnings.append(_caveats.lumped(curve.smallest_size()))
-        if fit is not None and not (m <= curve.table.n).all():
-            warnings += fit.warnings
-            if fit.unseen is None or fit.mixing is None:
-                message = "The method gave no mixing distribution for this sample, so there is no extrapolation."
-                warnings.append(unseen.Caveat("no-extrapolation", message))
-                known &= m <= curve.table.n
-        points = self._blanks(m)
-        if known.any():
-            bands = Bands(curve, m[known], self.level)
-            refitted = fit is not None and (m[known] > curve.table.n).any()
-            if refitted and (failed := bands.bootstrap(self.fit, self.replicates, self.seed)):
-                warnings.append(_caveats.failed_refits(failed, self.replicates))
-            found = (_points.at_coverages if self.coverages else _points.at_sizes)(curve, m[known], bands)
-            for place, point in zip(np.flatnonzero(known), found, strict=True):
-                points[place] = point
-        return points, list(dict.fromkeys(warnings))
+    def _answer(self, table: Table) -> tuple[list[Point], list[unseen.Caveat]]:
+        m = None if self.coverages else self._sizes(self.accumulation(table, Extended(None)))
+        extended = self.method.extend(table) if m is None or (m > table.n).any() else Extended(None)
+        curve = self.accumulation(table, extended)
+        if m is None:
+            m = np.array([curve.size_for(coverage) for coverage in self.coverages], float)
+        warnings = list(_caveats.of_the_sample(curve, m, whole=not (self.sizes or self.times or self.coverages)))
+        if not (m <= table.n).all():
+            warnings += extended.warnings
+        if np.isnan(m).any() and extended.beyond:
+            warnings.append(_caveats.UNREACHED)
+
+        known = (m >= curve.smallest_size()) & ((m <= table.n) | bool(extended.beyond))
+        foreseen = known & (m > table.n) & isinstance(curve.beyond, Forecast)
+        points = dict(enumerate(self._blanks(m)))
+        for chosen, columns in ((known & ~foreseen, self._with_sampling_error), (foreseen, self._forecast)):
+            if chosen.any():
+                found = _points.points(curve, m[chosen], columns(curve, m[chosen], warnings))
+                points.update(zip(np.flatnonzero(chosen).tolist(), found, strict=True))
+        warnings += _caveats.of_the_reach(curve, points.values(), extended.total)
+        return list(points.values()), list(dict.fromkeys(warnings))
+
+    def _with_sampling_error(self, curve: Accumulation, m: Floats, warnings: list[unseen.Caveat]) -> _points.Columns:
+        bands = Bands(curve, m, self.level)
+        refitted = not self.method.is_chao and (m > curve.table.n).any()
+        if refitted and (failed := bands.bootstrap(self._refit, self.replicates, self.method.seed)):
+            warnings.append(_caveats.failed_refits(failed, self.replicates))
+        return (_points.at_coverages if self.coverages else _points.at_sizes)(curve, m, bands)
+
+    def _forecast(self, curve: Accumulation, m: Floats, warnings: list[unseen.Caveat]) -> _points.Columns:
+        assert isinstance(curve.beyond, Forecast)
+        columns = _points.forecast_at_coverages if self.coverages else _points.forecast_at_sizes
+        return columns(curve, m, curve.beyond, self.level)
+
+    def _refit(self, sample: unseen.Sample) -> Accumulation | None:
+        if _caveats.refusal(sample, self.method.at_least):
+            return None
+        table = Table.of(sample)
+        extended = self.method.extend(table)
+        return self.accumulation(table, extended) if extended.beyond else None
+
+    def _sizes(self, curve: Accumulation) -> Floats:
+        multiples = np.maximum(np.round(curve.table.n * np.array(self.times)), 1).tolist()
+        return np.array(self.sizes or multiples or self._grid(curve), float)
 
     def _grid(self, curve: Accumulation) -> list[float]:
         """Whole sizes that include the sample's own. In a large sample they crowd where the curve bends most."""
@@ -92,7 +119,3 @@ class Request:
         if self.coverages:
             return [Point(size=None, coverage=coverage) for coverage in self.coverages]
         return [Point(size=None if np.isnan(size) else _points.plain(size)) for size in m]
-
-
-def name_of(method: Spec) -> str:
-    return (method.partition(":")[0] if isinstance(method, str) else str(method["name"])).strip()

@@ -14,6 +14,7 @@ class Point:
     """The classes expected in a sample of this `size`, and its `coverage`. A number that cannot be had is None.
 
     Attributes:
+        chance_new: That the next individual is of a new class, or that the next occasion finds one.
         more: At a target coverage, the individuals or occasions to add to the sample. 0 if it has enough.
         size_lower, size_upper: At a target coverage, the interval of the size.
     """
@@ -29,9 +30,10 @@ class Point:
     size_lower: float | None = None
     size_upper: float | None = None
     more: int | None = None
+    chance_new: float | None = None
 
 
-_SHOWN = ("sample", "size", "part", "estimate", "lower", "upper", "coverage", "warning_codes")
+_SHOWN = ("sample", "group", "size", "part", "estimate", "lower", "upper", "coverage", "warning_codes")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,6 +43,10 @@ class Curve(Tabular):
     Attributes:
         size: The sample's own size, in its `unit`.
         method: What the extrapolation rests on.
+        at_least: The times that a class must be seen to be counted.
+        missed, chance_new: At the sample's own size, 1 − coverage and the chance of a new class next.
+        predictive: Whether the bands beyond the sample are for what it will show when it has grown. Otherwise they
+            hold the sampling error of the method's number.
     """
 
     _shown = _SHOWN
@@ -53,12 +59,19 @@ class Curve(Tabular):
     level: float
     points: tuple[Point, ...]
     warnings: tuple[unseen.Caveat, ...]
+    at_least: int = 1
+    missed: float | None = None
+    chance_new: float | None = None
+    predictive: bool = False
+    group: str | None = None
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat dict for each point."""
         facts = {"unit": self.unit, "method": self.method, "level": self.level}
         codes = " ".join(warning.code for warning in self.warnings)
-        return [{"sample": self.sample, **vars(point), **facts, "warning_codes": codes} for point in self.points]
+        facts |= {"warning_codes": codes, "at_least": self.at_least}
+        facts |= {} if self.group is None else {"group": self.group}
+        return [{"sample": self.sample, **vars(point), **facts} for point in self.points]
 
 
 class Curves(Results[Curve]):

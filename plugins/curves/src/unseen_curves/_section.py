@@ -39,7 +39,8 @@ class Curves(unseen.ReportSection):
                 f"This section shows {_MOST_SAMPLES} of the {len(data.samples):,} samples, evenly spaced from the "
                 "smallest to the largest. The command unseen curve gives them all."
             )
-        whole = curves(samples, level=data.level)
+        curves_at = partial(curves, samples, level=data.level, registry=data.registry)
+        whole = curves_at()
         if not any(point.estimate for curve in whole for point in curve.points):
             yield from _text.warnings(whole)
             return
@@ -52,7 +53,7 @@ class Curves(unseen.ReportSection):
             key = "The dot is the sample, and the dashed line is extrapolated."
             yield unseen.ReportPlot(partial(plot, alike), f"Classes expected, by the number of {unit}. {key}")
             yield unseen.ReportPlot(partial(plot, alike, y="coverage"), f"Coverage, by the number of {unit}.")
-        needed = curves(samples, coverage=options.target_coverage, level=data.level)
+        needed = curves_at(coverage=options.target_coverage)
         yield unseen.ReportTable(
             _text.rows(needed, by_coverage=True),
             f"The size that a coverage of {100 * options.target_coverage:g}% needs, how much more that is than was "
@@ -60,14 +61,19 @@ class Curves(unseen.ReportSection):
         )
         if len(samples) > 1:
             yield unseen.ReportTable(
-                _text.rows(curves(samples, equal="coverage", level=data.level), by_coverage=True),
+                _text.rows(curves_at(equal="coverage"), by_coverage=True),
                 "Classes expected at equal coverage: the highest that every sample reaches at twice its size.",
             )
         yield from dict.fromkeys([*_text.warnings(whole), *_text.warnings(needed)])
 
     def methods_text(self, data: unseen.ReportData, options: Any) -> str:
-        return (
-            "Richness and sample coverage were rarefied and extrapolated following Colwell et al. (2012) and Chao and "
-            f"Jost (2012), with {100 * data.level:g}% bands from the variance under the bootstrap population of Chao "
-            "et al. (2014)."
+        from ._methods import Method
+
+        forecasts = Method.named(None, 1, 0, data.registry, to_coverage=True).forecasts
+        text = (
+            f"Richness and sample coverage were rarefied{'' if forecasts else ' and extrapolated'} following Colwell "
+            f"et al. (2012) and Chao and Jost (2012), with {100 * data.level:g}% bands from the variance under the "
+            "bootstrap population of Chao et al. (2014)."
         )
+        forecast = " They were extrapolated with the posterior predictive distribution of the method auto."
+        return text + forecast * forecasts

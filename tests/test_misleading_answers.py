@@ -1,0 +1,98 @@
+"""Samples on which an estimate or a curve could mislead."""
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import unseen
+from unseen import Sample
+from unseen._cli import main
+from unseen.toolkit import sample_coverage
+from unseen_curves import curve
+
+table = Sample.from_frequencies
+
+
+def warnings(result):
+    return {warning.code: warning.message for warning in result.warnings}
+
+
+def printed(*arguments, text):
+    return " ".join(CliRunner().invoke(main, arguments, input=text, catch_exceptions=False).stdout.split())
+
+
+def test_coverage_of_incidence_data_uses_their_formula():
+    sample = Sample.from_histories({"11": 450, "10": 1050, "01": 1050})
+    assert sample_coverage(sample) == pytest.approx(0.51)
+    assert "low-coverage" not in warnings(unseen.estimate(sample))
+    assert "about 36%" in warnings(unseen.estimate(table({1: 1600, 2: 200}, occasions=2)))["low-coverage"]
+
+
+def test_almost_no_repeats_leads_with_the_lower_limit():
+    text = printed("estimate", "-", "--layout", "frequencies", text="1,90000\n2,1\n")
+    limit = unseen.estimate(table({1: 90000, 2: 1})).details["assumption_free_lower"]
+    before_the_table = text.partition("estimate (95% interval)")[0]
+    assert f"at least {limit:,.0f}" in before_the_table
+    assert "deduplicated" in before_the_table
+    assert "An estimated" not in text
+
+
+@pytest.mark.parametrize(("classes", "draws"), [(6, 600), (52, 2000)])
+def test_an_even_and_complete_census(classes, draws):
+    for counts in np.random.default_rng(0).multinomial(draws, np.full(classes, 1 / classes), 10):
+        sample = Sample.from_counts(counts)
+        result, found = unseen.estimate(sample), curve(sample, times=10)
+        assert (result.estimate, result.warnings, found.warnings) == (classes, [], ())
+        assert max(result.upper, found.points[0].upper) <= classes + 1
+
+
+@pytest.mark.parametrize(
+    "errors", [{1: 20_000_000}, {1: 19_600_000, 2: 390_000, 3: 5_000}, {1: 18 * 10**6, 2: 2 * 10**6}]
+)
+def test_the_errors_among_k_mers(errors):
+    from scipy import stats
+
+    genome = dict(enumerate((5e6 * stats.poisson.pmf(np.arange(80), 30)).round().astype(int).tolist()))
+    sample = table({j: f + errors.get(j, 0) for j, f in genome.items()})
+    for level in (0.5, 0.95, 0.999):
+        result = unseen.estimate(sample, level=level)
+        assert result.upper >= result.estimate >= result.details["assumption_free_lower"]
+    cut = int(warnings(result)["inflated-singletons"].partition("remove the counts below ")[2].split()[0])
+    followed = unseen.estimate(table({j: f for j, f in sample.frequencies.items() if j >= cut}))
+    assert followed.upper == pytest.approx(5e6, rel=1e-3)
+    assert not followed.warnings
+
+
+def test_a_coverage_near_one_is_not_rounded_to_one():
+    counts = [1] * 6 + [2, 2, 2, 3, 5, 40, 900, 50_000, 10**6, 10**6]
+    found = curve(Sample.from_counts(counts, occasions=10**6), 10**6)
+    assert (found.missed, found.points[0].chance_new) == pytest.approx((2.9e-6, 6e-6), rel=0.01)
+    text = printed("curve", "-", "--occasions", "1000000", "--times", "1", text="\n".join(map(str, counts)))
+    assert all(words in text for words in ("0.9999971", "2.9 in a million", "6 in a million"))
+
+
+@pytest.mark.parametrize("method", ["auto", "chao"])
+def test_one_singleton_leaves_the_coverage_a_band(method):
+    for point in curve(Sample.from_counts([7, 19, 1, 3]), times=[1, 2], method=method).points:
+        assert point.coverage_lower < 0.97 < point.coverage_upper
+
+
+@pytest.mark.parametrize("method", ["auto", "chao", "rational-function", "poisson-lognormal"])
+def test_a_larger_sample_keeps_the_classes_seen(method):
+    sample = unseen.example("beetles-second-growth")
+    found = curve(sample, coverage=[0.929, 0.94, 0.99], method=method, replicates=20)
+    assert all(point.size > 976 and point.lower >= 140 for point in found.points)
+
+
+def test_the_method_in_use_is_not_recommended():
+    sample = table({1: 900, 2: 40, 3: 25, 4: 18, 5: 12, 6: 9})
+    advice = [
+        warnings(unseen.estimate(sample, m))["inflated-singletons"] for m in ("chao1", "chao1:singletons=predicted")
+    ]
+    assert ["singletons=predicted" in message for message in advice] == [True, False]
+
+
+def test_an_interval_below_the_assumption_free_limit_warns():
+    butterfly = unseen.example("butterfly")
+    found = unseen.estimate_many([butterfly], ["good-turing", "ace", "auto"])
+    assert ["below-lower-limit" in warnings(result) for result in found] == [True, False, False]
