@@ -1,17 +1,19 @@
 """Comparing samples of counts: depth, the command, the plot and the report's section."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 from matplotlib.figure import Figure
+from scipy import stats
 
 import unseen
 from unseen import Sample
 from unseen._cli import main
 from unseen_compare import compare, plot, unseen_report_sections
-from unseen_compare._depth import thinned
+from unseen_compare._subsamples import subsamples
 
 GROUPS = {f"s{i}": {"group": "AB"[i // 5]} for i in range(10)}
 
@@ -37,7 +39,7 @@ def run(*arguments, **settings):
 @pytest.fixture
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    rows = [["taxon", *GROUPS], *([f"t{i}", *row] for i, row in enumerate(counts(600).T))]
+    rows = [["taxon", *GROUPS], *([f"t{i}", *row] for i, row in enumerate(counts(505).T))]
     (tmp_path / "table.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     (tmp_path / "meta.csv").write_text("id,group\n" + "".join(f"{s},{row['group']}\n" for s, row in GROUPS.items()))
     return tmp_path
@@ -50,7 +52,7 @@ def test_depth_alone_makes_a_difference_unless_it_is_evened_out():
     assert sum(result.global_test.p_value < 0.05 for result in auto) <= 1
     assert ("depth-confounded" in codes(own[0]), own[0].subsampled) == (True, False)
     assert ("depth-subsampled" in codes(auto[0]), auto[0].subsampled) == (True, True)
-    assert [member.depth for member in auto[0].samples] == pytest.approx([500] * 10, rel=0.15)
+    assert [member.depth for member in auto[0].samples] == [auto[0].depth] * 10 == [500] * 10
 
 
 def test_subsampling_filtered_counts_is_warned_of():
@@ -61,18 +63,205 @@ def test_subsampling_filtered_counts_is_warned_of():
 
 
 def test_like_depths_are_left_alone():
-    given = samples(600)
+    given = samples(505)
     result = compare(given, GROUPS, "group", method="chao1")
     assert codes(result) == {"lower-bounds"}
     assert result.coefficients == compare(unseen.estimate_many(given, "chao1"), GROUPS, "group").coefficients
 
 
-@pytest.mark.parametrize("classes", [900, 10**10])
-@pytest.mark.parametrize(("occasions", "missed"), [(None, 0.7**3), (10, 7 * 6 * 5 / (10 * 9 * 8))])
-def test_thinning_misses_the_expected_share(classes, occasions, missed):
-    less = thinned(Sample.from_frequencies({3: classes}, occasions=occasions), 0.3, np.random.default_rng(0))
-    assert less.observed / classes == pytest.approx(1 - missed, abs=2 / classes**0.5)
-    assert less.occasions == (occasions and 3)
+@pytest.mark.parametrize("classes", [90, 900, 10**10])
+@pytest.mark.parametrize("occasions", [None, 10])
+def test_subsamples_average_to_the_expected_table(classes, occasions):
+    sample = Sample.from_frequencies({3: classes, 8: classes}, occasions=occasions)
+    total = occasions or sample.individuals
+    parts = subsamples(sample, 3 * total // 10)
+    for k in range(1, 5):
+        chances = (
+            stats.binom.pmf(k, [3, 8], 0.3) if total > 1e9 else stats.hypergeom.pmf(k, total, [3, 8], 3 * total // 10)
+        )
+        assert np.mean([part.f(k) for part in parts]) == pytest.approx(
+            classes * chances.sum(), abs=2 / len(parts), rel=1e-6
+        )
+    assert {part.occasions for part in parts} == {occasions and 3}
+
+
+def test_a_very_common_class_is_subsampled_too():
+    parts = subsamples(Sample.from_frequencies({1: 50, 10**15: 2}), 10**14)
+    assert [part.individuals for part in parts] == pytest.approx([10**14] * len(parts), rel=1e-5)
+
+
+def test_the_mean_estimate_is_that_of_many_random_subsamples():
+    """In samples this small, the estimate from the expected table alone is 5% lower."""
+    rng, found, expected = np.random.default_rng(0), [], []
+    for _ in range(20):
+        whole = rng.multinomial(400, rng.dirichlet([0.4] * 30))
+        draws = rng.multivariate_hypergeometric(whole, 40, 300)
+        f1, f2 = (draws == 1).sum(axis=1), (draws == 2).sum(axis=1)
+        expected.append(np.mean((draws > 0).sum(axis=1) + f1 * (f1 - 1) / (2 * f2 + 2)))
+        parts = subsamples(Sample.from_counts(whole), 40)
+        found.append(np.mean([s.observed + s.f(1) * (s.f(1) - 1) / (2 * s.f(2) + 2) for s in parts]))
+    assert np.mean(found) == pytest.approx(np.mean(expected), rel=0.015)
+
+
+def test_the_seed_plays_no_part_in_equalising():
+    one, other = (compare(samples(5000), GROUPS, "group", method="ace", rng=seed) for seed in (0, 1))
+    assert one.subsampled
+    assert one.coefficients == other.coefficients
+    assert all(mean.mean > mean.observed > 0 for mean in one.means)
+
+
+def at_depths(**depths):
+    rng = np.random.default_rng(0)
+    shares = rng.dirichlet([1] * 300)
+    made = [
+        Sample.from_counts(rng.multinomial(n, shares), name=f"{g}{i}") for g in depths for i, n in enumerate(depths[g])
+    ]
+    return made, {sample.name: {"group": sample.name[0]} for sample in made}, "group"
+
+
+def test_a_stray_sample_is_left_out_rather_than_set_the_depth():
+    result = compare(*at_depths(a=[40] + [900] * 7, b=[9000] * 8), method="chao1")
+    assert (result.depth, [item.sample for item in result.excluded]) == (900, ["a0"])
+
+
+@pytest.mark.parametrize(
+    ("keywords", "flag"), [({"method": "chao1"}, "depth"), ({"measure": "equal-coverage"}, "coverage")]
+)
+def test_a_shallow_group_is_named_and_the_advice_restores_the_others(keywords, flag):
+    study = at_depths(a=[900] * 5, b=[2000] * 5, c=[60, 70])
+    dragged = compare(*study, **keywords)
+    (warning,) = (warning.message for warning in dragged.warnings if warning.code == "shallow-group")
+    assert warning.startswith("Because of group c")
+    advised = json.loads(warning.partition(f"--{flag} ")[2].split()[0])
+    result = compare(*study, **keywords, **{flag: advised})
+    assert getattr(result, flag) == advised > 2 * getattr(dragged, flag)
+    assert [item.sample for item in result.excluded] == ["c0", "c1"]
+    assert "shallow-group" not in codes(result)
+
+
+def test_incidence_data_are_equalised_by_occasions():
+    rng = np.random.default_rng(0)
+    chances = rng.beta(0.6, 4, 200)
+    given = [
+        Sample.from_counts(rng.binomial(n, chances), occasions=n, name=s)
+        for s, n in zip(GROUPS, [6] * 5 + [30] * 5, strict=True)
+    ]
+    result = compare(given, GROUPS, "group", method="chao2")
+    assert (result.depth, result.depth_unit, "unequal-evenness" in codes(result)) == (6, "occasions", False)
+    assert result.means[1].observed == pytest.approx(np.sum(1 - (1 - chances) ** 6), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "keywords", [{"method": "chao1"}, {"measure": "equal-size"}, {"measure": "equal-coverage"}, {"q": 1}]
+)
+def test_a_samples_own_warning_reaches_the_comparison(keywords):
+    guess = unseen.Caveat("guessed-axis", "The samples may be the rows.")
+    given = [replace(s, warnings=(guess,)) if s.name == "s9" else s for s in samples(5000)]
+    assert (
+        unseen.Caveat("guessed-axis", "s9: The samples may be the rows.")
+        in compare(given, GROUPS, "group", **keywords).warnings
+    )
+    assert "guessed-axis" in codes(compare(unseen.estimate_many(given, "chao1").to_frame(), GROUPS, "group"))
+
+
+def test_equal_size_compares_what_a_subsample_is_expected_to_hold():
+    table = counts(5000)
+    expected = [np.sum(1 - stats.hypergeom.pmf(0, row.sum(), row[row > 0], 300)) for row in table]
+    result = compare(samples(5000), GROUPS, "group", measure="equal-size", depth=300)
+    assert [member.estimate for member in result.samples] == pytest.approx(expected)
+    assert result.summary.startswith("Richness in 300 individuals")
+    simpson = compare(samples(5000), GROUPS, "group", measure="equal-size", q=2)
+    assert simpson.samples[0].estimate == pytest.approx(1 / np.sum((table[0] / 500) ** 2))
+    assert simpson == compare(samples(5000), GROUPS, "group", measure="equal-size", index="hill-number:q=2")
+
+
+def test_the_comparison_at_equal_coverage_stands_beside_the_default():
+    given = samples(5000)
+    alone = compare(given, GROUPS, "group", measure="equal-coverage")
+    assert compare(given, GROUPS, "group", method="chao1").at_equal_coverage == alone
+    assert alone.coverage == pytest.approx(min(1 - sample.f(1) / sample.individuals for sample in given), abs=0.002)
+    assert max(member.depth for member in alone.samples) < 700
+
+
+def shaped(seed, sigma=1.0, classes=400, depth=1200):
+    rng = np.random.default_rng(seed)
+    weights = [rng.lognormal(0, *shape) for shape in [(1, 400)] * 5 + [(sigma, classes)] * 5]
+    return [
+        Sample.from_counts(rng.multinomial(depth, w / w.sum()), name=s) for s, w in zip(GROUPS, weights, strict=True)
+    ]
+
+
+def test_unequal_evenness_is_told_from_unequal_richness():
+    def warned(**second):
+        results = [compare(shaped(seed, **second), GROUPS, "group", method="chao1") for seed in range(10)]
+        return sum("unequal-evenness" in codes(result) for result in results)
+
+    assert warned(sigma=2) == 10
+    assert warned() + warned(classes=800) <= 1
+    assert warned(sigma=1.5, classes=600, depth=2 * 10**5) == 0  # Too little is missed to matter.
+
+
+def test_unequal_evenness_comes_before_the_tables(files):
+    rows = [f"{s.name},t{j}-{i},{j}" for s in shaped(0, sigma=2) for j, f in s.frequencies.items() for i in range(f)]
+    (files / "long.csv").write_text("\n".join(["sample,taxon,count", *rows]))
+    arguments = ("compare", "long.csv", "--metadata", "meta.csv", "--formula", "group")
+    text = " ".join(run(*arguments, "-m", "chao1").stdout.split())
+    assert (
+        text.index("Evenness differs")
+        < text.index("does not show how their true totals")
+        < text.index("Means at a depth of 1,200")
+    )
+    assert "Evenness differs" not in run(*arguments, "--measure", "equal-coverage", "--q", "1").stdout
+    assert run(*arguments, "--table", "means", "--format", "csv").stdout.startswith("by,group,samples")
+
+
+def test_without_a_measure_the_totals_are_compared_and_the_package_is_named():
+    import unseen_coverage
+    import unseen_uncertainty
+
+    registry = unseen.Registry()
+    registry.add_plugin(unseen_coverage)
+    registry.add_plugin(unseen_uncertainty)
+    result = compare(samples(5000), GROUPS, "group", method="chao1", registry=registry)
+    assert (result.at_equal_coverage, result.subsampled) == (None, True)
+    assert any(w.code == "evenness-unknown" and "unseen-diversity" in w.message for w in result.warnings)
+    with pytest.raises(unseen.UsageError, match="unseen-diversity"):
+        compare(samples(5000), GROUPS, "group", measure="equal-size", registry=registry)
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"measure": "coverage"},
+        {"q": -1},
+        {"q": 1, "index": "hill-number"},
+        {"q": 1, "method": "ace"},
+        {"depth": 0},
+        {"depth": 2.5},
+        {"coverage": 0.9},
+        {"measure": "equal-coverage", "coverage": 90},
+        {"measure": "equal-coverage", "depth": 100},
+        {"measure": "equal-size", "depth": "own"},
+    ],
+)
+def test_options_that_do_not_fit(keywords):
+    with pytest.raises(unseen.UsageError):
+        compare(samples(500), GROUPS, "group", **keywords)
+
+
+def test_the_plot_has_a_cell_for_each_combination_and_no_band_below_zero():
+    cells = [(g, t) for t in ("10", "2") for g in ("wet", "dry") for _ in "12"]
+    data = {f"s{i}": (y, 9) for i, y in enumerate([5, 40, 8, 9, 30, 2, 50, 4])}
+    metadata = {name: {"g": g, "t": t} for name, (g, t) in zip(data, cells, strict=True)}
+    for formula in ("g + C(t)", "g * C(t)"):
+        result = compare(data, metadata, formula, reference={"g": "wet"})
+        axes = plot(result)
+        labels = [label.get_text().replace("\n", ":") for label in axes.get_xticklabels()]
+        assert (
+            labels == ["wet:2", "wet:10", "dry:2", "dry:10"] == [row["group"] for row in result.to_rows("means")][-4:]
+        )
+        assert min(member.fitted_lower for member in result.samples) < 0
+        assert min(path.vertices[:, 1].min() for drawn in axes.collections for path in drawn.get_paths()) == 0
 
 
 def test_counts_and_their_saved_estimates_give_the_same(files):
@@ -132,7 +321,8 @@ def test_the_report_section(files):
     results, registry = unseen.estimate_many(given, "chao1"), unseen.Registry.installed()
     data = unseen.ReportData(samples=given, results=results, method="chao1", level=0.95, seed=0, registry=registry)
     assert list(section.blocks(data, section.Options())) == []
-    table, *rest, picture = section.blocks(data, section.Options(metadata="meta.csv", formula="group"))
+    *rest, picture = section.blocks(data, section.Options(metadata="meta.csv", formula="group"))
+    *_, table = (block for block in rest if isinstance(block, unseen.ReportTable))
     assert table.rows[1]["estimate"] == compare(given, GROUPS, "group", method="chao1").coefficients[1].estimate
     assert "depth-subsampled" in {getattr(block, "code", None) for block in rest}
     assert picture.draw(Figure().subplots()).get_xlabel() == "group"

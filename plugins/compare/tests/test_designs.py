@@ -60,7 +60,12 @@ def test_a_formula_gives_its_columns(formula, columns):
         "(age + group + site)**99",
         "*".join(f"x{i}" for i in range(40)),
         "(" + "*".join(f"(x{i} + y{i})" for i in range(20)) + ")",
-        "age + (1 | site)",
+        "age + (age | site)",
+        "age * (1 | site)",
+        "age - (1 | site)",
+        "age + 1 | site",
+        "(1 | open('made', 'w'))",
+        "(1 | nowhere)",
         "age +",
         "log(age",
         "2:age",
@@ -121,7 +126,7 @@ def test_a_slip_in_a_column_of_numbers_does_not_make_it_categories():
 
 def test_numbered_groups_are_pointed_out():
     frame = FRAME.assign(block=[1, 2, 3, 1, 2, 3, 1, 2])
-    assert compare(DATA, frame, "block").warnings[0].code == "numbered-groups"
+    assert "numbered-groups" in [warning.code for warning in compare(DATA, frame, "block").warnings]
     assert compare(DATA, frame, "C(block)").term_tests["C(block)"].df == 2
 
 

@@ -12,7 +12,7 @@ import click
 import unseen.cli
 
 if TYPE_CHECKING:
-    from ._results import Comparison
+    from ._results import Comparison, Table
 
 
 def _levels(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -21,16 +21,32 @@ def _levels(context: click.Context, option: click.Parameter, given: tuple[str, .
     return {column.strip(): level.strip() for column, _, level in (pair.partition("=") for pair in given)}
 
 
+def _depth(context: click.Context, option: click.Parameter, given: str) -> str | int:
+    if given not in ("auto", "own") and not given.isdecimal():
+        raise click.BadParameter("write auto, own or a whole number.")
+    return int(given) if given.isdecimal() else given
+
+
 def _choice(flag: str, *choices: str, help: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     return click.option(flag, type=click.Choice(choices), default=choices[0], show_default=True, help=help)
 
 
 @click.command("compare", short_help="Test whether richness differs between groups.")
-@click.option("--formula", required=True, metavar="TERMS", help='The covariates: "treatment + age".')
+@click.option("--formula", required=True, metavar="TERMS", help='The covariates: "treatment + (1|subject)".')
+@_choice("--measure", "total", "equal-coverage", "equal-size", help="The estimated total, or what the samples reach.")
+@click.option("--q", type=float, default=0, metavar="Q", help="The Hill number: 0 is richness, 1 Shannon, 2 Simpson.")
+@click.option("--index", metavar="NAME", help="Any other measure that a plugin registers.")
 @click.option("--reference", multiple=True, callback=_levels, metavar="COLUMN=LEVEL", help="The level to compare with.")
 @_choice("--scale", "natural", "log", help="Compare differences, or ratios.")
-@_choice("--correction", "knapp-hartung", "none", help="The correction for few samples.")
-@_choice("--depth", "auto", "own", help="Where depth follows the groups, auto subsamples and own only warns.")
+@_choice("--correction", "robust", "knapp-hartung", "none", help="The last two weight by the errors, as betta does.")
+@click.option(
+    "--depth",
+    default="auto",
+    callback=_depth,
+    metavar="auto|own|N",
+    help="Where depth follows the groups, auto subsamples and own only warns. N is a depth at which to compare.",
+)
+@click.option("--coverage", type=float, metavar="C", help="For equal-coverage. The default is what the samples share.")
 @click.option("-m", "--method", metavar="METHOD", help="The estimator, as for `unseen estimate`.")
 @click.option("--se", metavar="NAME", help="How to find each estimate's error.")
 @click.option("--estimates", is_flag=True, help="FILE holds estimates. Needed only for standard input.")
@@ -39,6 +55,7 @@ def _choice(flag: str, *choices: str, help: str) -> Callable[[Callable[..., None
 @click.option(
     "--plot", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Draw to .svg, .png or .pdf."
 )
+@_choice("--table", "coefficients", "means", "pairs", help="The table that CSV output holds.")
 @unseen.cli.output_options
 @unseen.cli.input_options
 @unseen.cli.worker_options
@@ -47,9 +64,10 @@ def command(
     output: unseen.cli.Output,
     estimates: bool,
     plot: Path | None,
+    table: Table,
     **options: Any,
 ) -> None:
-    """Regress each sample's richness on its covariates, allowing for the uncertainty of each estimate.
+    """Regress each sample's richness on its covariates, and compare the groups' means.
 
     FILE holds counts, as for `unseen estimate`, or estimates in the columns sample, estimate and se. A file of
     estimates may hold the covariates too.
@@ -57,6 +75,7 @@ def command(
     \b
     unseen compare table.tsv --metadata samples.csv --formula "treatment + age"
     unseen compare table.tsv --metadata samples.csv --formula treatment --scale log --plot groups.svg
+    unseen compare table.tsv --metadata samples.csv --formula "diet + (1|mouse)" --measure equal-coverage --q 1
     unseen compare estimates.csv --formula group
     """
     from . import _responses
@@ -77,40 +96,41 @@ def command(
     else:
         # The metadata describes the samples before they are pooled, and a pool keeps what its samples share.
         result = compare(inputs.read(), None if flags.keys() & {"pool", "incidence"} else inputs.metadata, **options)
-    _write(result, output)
+    _write(result, output, table)
     if plot is not None and picture is not None:
         picture.write(_drawing(result, plot.suffix))
 
 
-def _write(result: Comparison, output: unseen.cli.Output) -> None:
+def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
     from . import _text
 
-    warnings = _text.warnings(result)
     if output.style == "table":
-        findings = "".join(map(output.paragraph, _text.findings(result)))
-        notes = "".join(output.paragraph(warning.message, "! ") for warning in warnings)
-        parts = output.paragraph(_text.heading(result)), output.table(_text.coefficients(result)), findings, notes
-        output.write("\n".join(filter(None, parts)))
+        text, last = "", None
+        for block in _text.blocks(result):
+            # Sentences run on, and so do warnings. A blank line parts one kind from another.
+            text += "\n" * (last is not None and (type(block) is not last or last is unseen.ReportTable))
+            if isinstance(block, unseen.ReportTable):
+                text += output.paragraph(block.caption) + output.table(block.rows)
+            else:
+                text += output.paragraph(block) if isinstance(block, str) else output.paragraph(block.message, "! ")
+            last = type(block)
+        output.write(text)
         return
+    if output.style == "csv" and not result.to_rows(table):
+        raise unseen.UsageError(f"There are no {table}, which need a category in the formula, with few enough levels.")
+    for warning in _text.warnings(result):
+        unseen.cli.tell(f"Warning: {warning}")
     if output.style == "json":
         output.write(result.model_dump_json(indent=2) + "\n")
     else:
-        output.write_rows(result.to_rows())
-        for line in _text.findings(result):
+        output.write_rows(result.to_rows(table))
+        for line in [_text.heading(result), *_text.summaries(result), *_text.findings(result)]:
             unseen.cli.tell(line)
-    for warning in warnings:
-        unseen.cli.tell(f"Warning: {warning}")
 
 
 def _drawing(result: Comparison, ending: str) -> bytes:
-    from matplotlib.figure import Figure
+    from ._plot import figure
 
-    from ._plot import plot
-
-    columns = [*result.samples[0].covariates][:4] or [""]
-    figure = Figure(figsize=(1.5 + 4.5 * len(columns), 4.2), layout="constrained")
-    for place, column in enumerate(columns, 1):
-        plot(result, figure.add_subplot(1, len(columns), place), by=column or None)
     file = io.BytesIO()
-    figure.savefig(file, format=ending[1:].lower(), dpi=150)
+    figure(result).savefig(file, format=ending[1:].lower(), dpi=150)
     return file.getvalue()

@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
 import unseen
 from unseen import UsageError
-from unseen.toolkit import as_study, read_metadata, read_rows
+from unseen.toolkit import as_study, listed, read_metadata, read_rows
 
-from . import _caveats, _depth, _formula, _responses
+from . import _caveats, _formula, _responses
 from ._cells import Record
+from ._counts import Depth, Request, Spec, of_samples
 from ._responses import Response
-from ._results import Comparison, Correction, Scale
+from ._results import Comparison, Correction, Scale, Standard
 from ._study import Model, Study
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-    Estimating = Callable[[Sequence[unseen.Sample]], list[Response]]
-
-Depth = Literal["auto", "own"]
 
 
 def compare(
@@ -33,30 +30,39 @@ def compare(
     metadata: Any,
     formula: str,
     *,
-    method: str | Mapping[str, Any] | None = None,
-    se: str | Mapping[str, Any] | None = None,
+    measure: Standard = "total",
+    q: float = 0,
+    index: Spec | None = None,
+    method: Spec | None = None,
+    se: Spec | None = None,
     scale: Scale = "natural",
-    correction: Correction = "knapp-hartung",
+    correction: Correction = "robust",
     reference: Mapping[str, Any] | None = None,
     depth: Depth = "auto",
+    coverage: float | None = None,
     id_column: str | None = None,
     level: float = 0.95,
     rng: int | np.random.Generator | None = 0,
     executor: Executor | None = None,
     registry: unseen.Catalogues | None = None,
 ) -> Comparison:
-    """Regress richness on covariates, allowing for each estimate's error and for variation between samples.
+    """Regress each sample's richness, or its diversity, on covariates.
 
     Args:
         data: Samples, or a table of counts, which are estimated here. Or their estimates: as Estimates, as the frame
             or file that those were written to, or as `{sample: (estimate, SE)}`.
         metadata: As `unseen.read` takes it. It adds to the columns that `data` has, and may be None if those suffice.
-        formula: The covariates, such as `"treatment + age"`.
-        method, se: How to estimate samples, as in `unseen.estimate`.
-        scale: `log` compares ratios of richness instead of differences.
-        correction: For few samples. `none` gives normal and χ² tests.
+        formula: The covariates, such as `"treatment + age + (1|subject)"`.
+        measure: The estimated `total`, or what the samples reach at `equal-coverage` or `equal-size`.
+        q, index: The order of a Hill number, where 0 is richness; or else the name of any registered measure.
+        method, se: How to estimate the total richness, as in `unseen.estimate`.
+        scale: `log` compares ratios instead of differences.
+        correction: `robust` lets each group have its own spread. The others weight the estimates by their errors, as
+            `betta` does: `knapp-hartung` with t and F tests, and `none` with normal and χ² tests.
         reference: `{column: level}`, for the level with which the others are compared. The default sorts first.
-        depth: Where depth is confounded with the design, `auto` subsamples the deeper samples and `own` only warns.
+        depth: Where depth is confounded with the design, `auto` subsamples the deeper samples and `own` only warns. A
+            number is the depth at which to compare, and shallower samples are left out.
+        coverage: Likewise, for `equal-coverage`. The default is the most that the samples share.
         id_column: The metadata's column of sample names. The default is the one that holds most of them.
         level: The confidence level.
         rng, executor, registry: As in `unseen.estimate_many`.
@@ -72,17 +78,21 @@ def compare(
     items = _items(data, registry)
     if isinstance(items, unseen.Study):
         own = items.metadata
-    samples = [item for item in items if isinstance(item, unseen.Sample)]
-    if not samples and (method is not None or se is not None):
-        raise UsageError("method and se say how to estimate samples, and these are estimates already.")
     names = _responses.names_of(item.name if isinstance(item, unseen.Sample) else item.sample for item in items)
     model = prepare(covariates(names, own, metadata, id_column), formula, scale, correction, reference, level, rng)
-    _choice("depth", depth, Depth)
-    if not samples:
-        given = zip(names, items, strict=True)
-        return of_responses(model, [x if isinstance(x, Response) else _responses.from_result(n, x) for n, x in given])
-    estimate = estimating(method, se=se, rng=model.seed, executor=executor, registry=registry)
-    return of_samples(model, [replace(s, name=name) for s, name in zip(samples, names, strict=True)], estimate, depth)
+    request = requested(measure, q, index, depth, coverage, method=method, se=se, executor=executor, registry=registry)
+    given = list(zip(names, items, strict=True))
+    if isinstance(items[0], unseen.Sample):
+        return of_samples(model, request, [replace(sample, name=name) for name, sample in given])
+    if method is not None or se is not None:
+        raise UsageError("method and se say how to estimate samples, and these are estimates already.")
+    if measure != "total" or request.index is not None or isinstance(request.depth, int):
+        raise UsageError("Choosing a measure, an index or a depth needs the counts, and these are estimates already.")
+    study = Study(model, [x if isinstance(x, Response) else _responses.from_result(name, x) for name, x in given])
+    notes = list(_caveats.of_depths(study.used, study.confounding(), bool(study.design.terms)))
+    if study.design.terms:
+        notes.append(_caveats.evenness_unknown("That needs the counts."))
+    return study.comparison(notes)
 
 
 def covariates(
@@ -118,8 +128,8 @@ def prepare(
     if not isinstance(rng, Integral) or int(rng) < 0:
         raise UsageError(f"The seed must be a whole number, 0 or more. It was {rng!r}.")
     return Model(
-        formula=formula,
-        terms=_formula.parse(formula, dict.fromkeys(column for row in rows.values() for column in row)),
+        text=formula,
+        formula=_formula.parse(formula, dict.fromkeys(column for row in rows.values() for column in row)),
         metadata=rows,
         reference={column: str(value) for column, value in (reference or {}).items()},
         scale=scale,
@@ -129,58 +139,30 @@ def prepare(
     )
 
 
-def estimating(method: str | Mapping[str, Any] | None, **settings: Any) -> Estimating:
-    if method == "all":
+def requested(measure: Standard, q: Any, index: Spec | None, depth: Any, coverage: Any, **estimating: Any) -> Request:
+    _choice("measure", measure, Standard)
+    if isinstance(depth, Integral) and int(depth) > 1:
+        depth = int(depth)
+    elif depth not in ("auto", "own"):
+        raise UsageError(f"depth must be 'auto', 'own' or a whole number above 1, not {depth!r}.")
+    if not isinstance(q, Real) or not 0 <= float(q) < np.inf:
+        raise UsageError(f"q must be a number, 0 or more. It was {q!r}.")
+    if q and index is not None:
+        raise UsageError("Give only one of q and index.")
+    index = {"name": "hill-number", "q": float(q)} if q else index
+    if coverage is not None and not (isinstance(coverage, Real) and 0 < float(coverage) < 1):
+        raise UsageError(f"The coverage must lie between 0 and 1, such as 0.95. It was {coverage!r}.")
+    if coverage is not None and measure != "equal-coverage":
+        raise UsageError("A coverage goes with the measure equal-coverage.")
+    if (measure == "equal-coverage" and isinstance(depth, int)) or (measure, depth) == ("equal-size", "own"):
+        raise UsageError(f"The measure {measure} cannot be taken at the depth {depth}. Leave one of them out.")
+    coverage = None if coverage is None else float(coverage)
+    request = Request(measure=measure, index=index, depth=depth, coverage=coverage, **estimating)
+    if request.method == "all":
         raise UsageError("A comparison needs one method, not all.")
-
-    def estimate(samples: Sequence[unseen.Sample]) -> list[Response]:
-        results = unseen.estimate_many(samples, method, **settings)
-        pairs = zip(samples, results, strict=True)
-        return [_responses.from_result(str(sample.name), result) for sample, result in pairs]
-
-    return estimate
-
-
-def of_responses(model: Model, responses: Sequence[Response]) -> Comparison:
-    study = Study(model, responses)
-    found = study.confounding()
-    return study.fit([_caveats.confounded(found, subsampled=False)] if found else [])
-
-
-def of_samples(
-    model: Model,
-    samples: Sequence[unseen.Sample],
-    estimate: Estimating,
-    depth: Depth,
-    known: Sequence[Response] = (),
-) -> Comparison:
-    """Only the samples that the metadata places are estimated, and those that are `known` are not estimated again."""
-    if len({sample.kind for sample in samples}) > 1:
-        raise UsageError("Abundances and incidence data cannot be compared in one regression.")
-    named = {str(sample.name): sample for sample in samples}
-    # Until it is estimated, the number observed stands in, so that a bad design is refused before the work.
-    responses = {
-        name: Response(name, sample.observed, None, depth=_depth.depth_of(sample))
-        if sample.observed
-        else Response(name, None, None, warnings=[unseen.Caveat("empty-sample", "Nothing was observed.")])
-        for name, sample in named.items()
-    }
-    draft = Study(model, list(responses.values()))
-    chosen = [named[response.sample] for response in draft.used]
-    found = draft.confounding() if depth == "auto" and not any(sample.abundant for sample in chosen) else None
-    if found:
-        rng = np.random.default_rng(model.seed)
-        chosen = [_depth.thinned(sample, keep, rng) for sample, keep in zip(chosen, found.keep, strict=True)]
-    unchanged = {str(sample.name) for sample in chosen if sample is named[str(sample.name)]}
-    ready = {response.sample: response for response in known if response.sample in unchanged}
-    fresh = estimate([sample for sample in chosen if sample.name not in ready])
-    responses |= ready | {response.sample: response for response in fresh}
-    if not found:
-        return of_responses(model, list(responses.values()))
-    notes = [_caveats.confounded(found, subsampled=True)]
-    if any(not named[str(sample.name)].f(1) for sample in chosen if sample.name not in unchanged):
-        notes.append(_caveats.FILTERED)
-    return Study(model, list(responses.values())).fit(notes, subsampled=True)
+    if (measure != "total" or index is not None) and (request.method is not None or request.se is not None):
+        raise UsageError("method and se say how to estimate the total richness. Leave them out with any other measure.")
+    return request
 
 
 def _is_table_of_estimates(data: Any) -> bool:
@@ -203,4 +185,4 @@ def _items(data: Any, registry: unseen.Catalogues | None) -> list[Any]:
 
 def _choice(name: str, value: Any, choices: Any) -> None:
     if value not in get_args(choices):
-        raise UsageError(f"{name} must be {' or '.join(map(repr, get_args(choices)))}, not {value!r}.")
+        raise UsageError(f"{name} must be {listed(map(repr, get_args(choices)), 'or')}, not {value!r}.")

@@ -1,4 +1,4 @@
-"""Sampling depth that follows the design.
+"""Sampling depth that follows the design, and the depth at which to compare instead.
 
 Every estimator's bias changes with depth. Samples of one depth share that bias, so it does not average away, and the
 regression would take it for a difference in richness.
@@ -8,86 +8,63 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
-import unseen
-
 from ._design import Design
-from ._regression import Floats, beyond_a_constant
+from ._fit import Floats, projection
 
-_LEAST_RATIO = 1.5
-_SIGNIFICANCE = 0.05
-_ONE_BY_ONE = 1000  # classes of one frequency
-_LARGEST_HYPERGEOMETRIC = 10**9 - 1  # numpy's limit
+# A needless equalising costs some power, and a missed one the level, so both bars are low.
+_LEAST_RATIO = 1.02
+_SIGNIFICANCE = 0.1
+_STRAY = 0.5  # of the lower quartile. With an SD of 0.5 in ln depth, 2% of samples lie below.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Confounding:
-    """`keep` is the share of each sample that would leave depth unrelated to the design."""
-
     terms: list[str]
     ratio: float
-    keep: Floats
-
-
-def depth_of(sample: unseen.Sample) -> int | None:
-    return sample.occasions or sample.individuals
 
 
 def confounding(depths: Floats, design: Design) -> Confounding | None:
-    """Whether the design explains ln depth, by an F test of any one term or of all, and by a ratio that matters."""
-    y, x = np.log(depths), design.matrix
-    if not len(beyond_a_constant(x)):
-        return None
-    fitted, rank = _projection(y, x)
+    """Whether the design explains ln depth, by an F test of any one term or of all."""
+    y, x = np.log(depths), np.column_stack([design.matrix, np.ones(len(depths))])
+    fitted, rank = projection(y, x)
     if (ratio := float(np.exp(np.ptp(fitted)))) < _LEAST_RATIO or rank >= len(y):
         return None
     noise = max(np.sum((y - fitted) ** 2) / (len(y) - rank), 1e-12)
 
     def matters(columns: Sequence[int]) -> bool:
-        without, smaller = _projection(y, np.delete(x, columns, axis=1))
+        without, smaller = projection(y, np.delete(x, columns, axis=1))
         df = rank - smaller
         return df > 0 and special.fdtrc(df, len(y) - rank, np.sum((fitted - without) ** 2) / df / noise) < _SIGNIFICANCE
 
     terms = [term for term, columns in design.terms.items() if matters(columns)]
-    if not terms and not matters(range(x.shape[1])):
+    if not terms and not matters(range(len(design.columns))):
         return None
-    return Confounding(terms or list(design.terms), ratio, np.exp(np.minimum(max(fitted.min(), y.min()) - fitted, 0)))
+    return Confounding(terms or list(design.terms), ratio)
 
 
-def _projection(y: Floats, x: Floats) -> tuple[Floats, int]:
-    """The least-squares fit on a constant and x, and its rank."""
-    columns = np.column_stack([np.ones(len(y)), x / np.abs(x).max(axis=0)])
-    beta, _, rank, _ = np.linalg.lstsq(columns, y, rcond=1e-10)
-    return columns @ beta, int(rank)
+def shared(reached: Floats, design: Design) -> float:
+    """The most depth, or coverage, that all samples reach, bar strays. Every level keeps at least half its samples."""
+    return _shared(reached, [reached[inside] for _, inside in _levels(design)])
 
 
-def thinned(sample: unseen.Sample, keep: float, rng: np.random.Generator) -> unseen.Sample:
-    """Keep each individual with this chance, or this share of the occasions."""
-    total = sample.occasions
-    kept = None if total is None else max(round(keep * total), min(total, 2))
-    if keep > 0.999 or (total is not None and kept == total):
-        return sample
-    table: dict[int, int] = {}
-    for j, classes in sample.frequencies.items():
-        # Very many classes of one frequency are drawn in groups, so that the work stays bounded.
-        if classes > _ONE_BY_ONE and j <= _ONE_BY_ONE:
-            counts, numbers = np.arange(j + 1), rng.multinomial(classes, _chances(j, keep, total, kept))
-        else:
-            draws = min(classes, _ONE_BY_ONE)
-            numbers = classes // draws + (np.arange(draws) < classes % draws)
-            if total is None or kept is None or total > _LARGEST_HYPERGEOMETRIC:
-                counts = np.minimum(rng.binomial(j, keep, draws), kept or j)
-            else:
-                counts = rng.hypergeometric(j, total - j, kept, draws)
-        for count, number in zip(counts.tolist(), numbers.tolist(), strict=True):
-            table[count] = table.get(count, 0) + number
-    return unseen.Sample.from_frequencies(table, occasions=kept, name=sample.name)
+def shallowest_level(reached: Floats, design: Design) -> tuple[str, float] | None:
+    """The level that reaches least, where two others would be left; and what the other samples share."""
+    levels = [(name, inside) for name, inside in _levels(design) if len(design.levels[name[0]]) > 2]
+    if not levels:
+        return None
+    name, inside = min(levels, key=lambda level: np.median(reached[level[1]]))
+    rest = [reached[other & ~inside] for _, other in _levels(design)]
+    return " ".join(name), _shared(reached[~inside], [these for these in rest if len(these)])
 
 
-def _chances(j: int, keep: float, total: int | None, kept: int | None) -> Floats:
-    from scipy import stats
+def _shared(reached: Floats, levels: Sequence[Floats]) -> float:
+    without_strays = reached[reached >= _STRAY * np.quantile(reached, 0.25)].min()
+    return float(min([without_strays, *(np.quantile(these, 0.5, method="higher") for these in levels)]))
 
-    counts = np.arange(j + 1)
-    found = stats.binom.pmf(counts, j, keep) if total is None else stats.hypergeom.pmf(counts, total, j, kept)
-    return np.asarray(found / found.sum())
+
+def _levels(design: Design) -> list[tuple[tuple[str, str], NDArray[np.bool_]]]:
+    cells = {column: np.array(values, object) for column, values in design.categories.items()}
+    return [((column, level), cells[column] == level) for column in cells for level in design.levels[column]]

@@ -5,7 +5,7 @@ to the patterns below and computed here, and formulaic gets the terms back as lo
 """
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from formulaic.parser import DefaultFormulaParser  # type: ignore[import-untyped
 from unseen import UsageError
 from unseen.toolkit import listed
 
-from ._regression import Floats
+from ._fit import Floats
 
 FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
     "log": np.log,
@@ -28,8 +28,14 @@ _COLUMN = r"(?:`(?P<quoted>[^`]+)`|(?P<bare>[^\W\d][\w.]*))"
 _CALL = re.compile(rf"(?P<function>C|{'|'.join(FUNCTIONS)})\({_COLUMN}\)")
 _POWER = re.compile(rf"I\({_COLUMN} ?(?:\*\*|\^) ?(?P<power>[2-4])\)")
 _RESPONSE = re.compile(r"\s*(?:richness|estimate)?\s*~")
-_ALLOWED = f"A formula takes columns, + - : * / and parentheses, C(x), I(x**2), and {', '.join(FUNCTIONS)} of a column."
+_NAME = r"(?:`[^`]+`|[^\W\d][\w.]*)"
+_INTERCEPT = re.compile(rf"`[^`]*`|(?:^|\+)\s*\(\s*1\s*\|\s*({_NAME}(?:\s*[:/]\s*{_NAME})*)\s*\)\s*(?=$|[-+])")
+_ALLOWED = (
+    "A formula takes columns, + - : * / and parentheses, (1|subject), C(x), I(x**2), and "
+    f"{', '.join(FUNCTIONS)} of a column."
+)
 _MOST_TERMS = 1024
+_MOST_INTERCEPTS = 3
 
 
 @dataclass(frozen=True)
@@ -41,15 +47,56 @@ class Factor:
     function: str | None = None
     power: int = 1
 
+    def __str__(self) -> str:
+        return self.label if self.function else quoted(self.column)
 
-Terms = list[tuple[Factor, ...]]
+
+@dataclass(frozen=True)
+class Formula:
+    """A parsed formula, whose `str` can be typed again.
+
+    Attributes:
+        terms: Lowest order first. The intercept is the one with no factors.
+        subjects: For each random intercept, the columns that together name a subject.
+    """
+
+    terms: tuple[tuple[Factor, ...], ...]
+    subjects: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def factors(self) -> list[Factor]:
+        return list(dict.fromkeys(factor for term in self.terms for factor in term))
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*(f.column for f in self.factors), *(c for names in self.subjects for c in names)]))
+
+    def without(self, column: str) -> "Formula":
+        terms = tuple(term for term in self.terms if all(factor.column != column for factor in term))
+        return Formula(terms or ((),), tuple(names for names in self.subjects if column not in names))
+
+    def with_subject(self, *columns: str) -> "Formula":
+        return Formula(self.terms, (*self.subjects, columns))
+
+    def __str__(self) -> str:
+        fixed = [":".join(map(str, term)) for term in self.terms if term]
+        random = [f"(1|{':'.join(map(quoted, names))})" for names in self.subjects]
+        return " + ".join(["0"] * (() not in self.terms) + (fixed or ["1"]) + random)
 
 
-def parse(formula: str, columns: Collection[str]) -> Terms:
-    """The terms, lowest order first. The intercept is the one with no factors."""
+def quoted(column: str) -> str:
+    return column if column.isidentifier() else f"`{column}`"
+
+
+def parse(formula: str, columns: Collection[str]) -> Formula:
     if not isinstance(formula, str):
         raise UsageError(f"The formula must be text, such as 'treatment + age'. It was {formula!r}.")
     text = formula[response.end() :] if (response := _RESPONSE.match(formula)) else formula
+    groupings = [found[1] for found in _INTERCEPT.finditer(text) if found[1]]
+    text = _INTERCEPT.sub(lambda found: "" if found[1] else found[0], text).strip() or "1" * bool(groupings)
+    subjects = tuple(dict.fromkeys(names for grouping in groupings for names in _subjects(grouping, columns)))
+    if len(subjects) > _MOST_INTERCEPTS:
+        raise UsageError(f"A formula can have at most {_MOST_INTERCEPTS} random intercepts. Keep the outermost.")
     _check_operators(re.sub(r"`[^`]*`", "x", text))
     try:
         parsed = DefaultFormulaParser().get_terms(text).root
@@ -66,7 +113,16 @@ def parse(formula: str, columns: Collection[str]) -> Terms:
     ]
     if not terms:
         raise UsageError(f"The formula {formula!r} has no terms.")
-    return sorted(terms, key=len)
+    return Formula(tuple(sorted(terms, key=len)), subjects)
+
+
+def _subjects(grouping: str, columns: Collection[str]) -> Iterable[tuple[str, ...]]:
+    """As in lme4, site/plot stands for site and for site:plot."""
+    names: list[str] = []
+    for name, joint in re.findall(rf"({_NAME})\s*([:/]?)", grouping):
+        names.append(_factor(name.strip("`"), "lookup", columns).column)
+        if joint != ":":
+            yield tuple(names)
 
 
 def _check_operators(text: str) -> None:
@@ -76,7 +132,10 @@ def _check_operators(text: str) -> None:
     if "~" in text:
         raise UsageError("Richness is always the response. Give only the right-hand side, as in 'treatment + age'.")
     if "|" in text:
-        raise UsageError("Random effects such as (1 | site) are not supported. Add the column as a term instead.")
+        raise UsageError(
+            "The only random effects are intercepts, each added in its own parentheses: 'time + (1|subject)'. The "
+            "default errors allow for slopes that vary between those subjects too."
+        )
     if re.search(r"\*\*|\^", re.sub(r"\bI\([^()]*\)", "x", text)):
         raise UsageError("Write a square as I(x**2), and interactions as a:b or a*b.")
     # Only products multiply the terms, and a product has at most one for each choice from its sums.

@@ -3,12 +3,14 @@
 import io
 import json
 import math
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import unseen
@@ -16,6 +18,7 @@ from unseen import DataError, UsageError
 from unseen.toolkit import is_missing, listed, read_rows
 
 from ._cells import Record, number
+from ._results import Unit
 
 _SE_HEADINGS = ("se", "error", "std_error", "standard_error", "stderr")
 _BLANK = b"\xef\xbb\xbf \t\r\n"
@@ -24,6 +27,8 @@ _NAME_HEADINGS = ("sample", "sample_names", "sample_id", "id", "name")
 
 @dataclass(frozen=True)
 class Response:
+    """`observed` is the number of classes seen at the `depth`, which is in `unit`."""
+
     sample: str
     estimate: float | None
     se: float | None
@@ -31,6 +36,9 @@ class Response:
     depth: int | None = None
     lower_bound: bool = False
     warnings: Sequence[unseen.Caveat] = ()
+    observed: float | None = None
+    unit: Unit = "individuals"
+    group: str | None = None
 
     def __post_init__(self) -> None:
         for what, value in (("estimate", self.estimate), ("SE", self.se)):
@@ -39,8 +47,50 @@ class Response:
 
 
 def from_result(name: str, result: unseen.Estimate) -> Response:
-    depth, lower_bound = result.occasions or result.individuals, result.target == "lower-bound"
-    return Response(name, result.estimate, result.se, result.method, depth, lower_bound, result.warnings)
+    return Response(
+        name,
+        result.estimate,
+        result.se,
+        method=result.method,
+        depth=result.occasions or result.individuals,
+        lower_bound=result.target == "lower-bound",
+        warnings=result.warnings,
+        observed=result.observed,
+        unit="occasions" if result.occasions else "individuals",
+        group=result.group,
+    )
+
+
+def from_sample(sample: unseen.Sample) -> Response:
+    """The number observed, which stands in until there is an estimate."""
+    return Response(
+        str(sample.name),
+        sample.observed or None,
+        None,
+        depth=sample.occasions or sample.individuals,
+        warnings=sample.warnings if sample.observed else [unseen.Caveat("empty-sample", "Nothing was observed.")],
+        observed=sample.observed,
+        unit="occasions" if sample.occasions else "individuals",
+        group=sample.group,
+    )
+
+
+def averaged(parts: Sequence[Response]) -> Response:
+    """The mean over one sample's subsamples. It has an estimate, or a warning, where at least half of them have."""
+    answered = [part for part in parts if part.estimate is not None]
+    if 2 * len(answered) < len(parts):
+        return next(part for part in parts if part.estimate is None)
+    codes = Counter(code for part in answered for code in {warning.code for warning in part.warnings})
+    warnings = {w.code: w for part in reversed(answered) for w in part.warnings if 2 * codes[w.code] >= len(answered)}
+    seen = [part.observed for part in answered if part.observed is not None]
+    errors = [part.se for part in answered if part.se is not None]
+    return replace(
+        answered[0],
+        estimate=fmean(part.estimate or 0 for part in answered),
+        se=fmean(errors) if errors else None,
+        observed=fmean(seen) if seen else None,
+        warnings=list(warnings.values()),
+    )
 
 
 def from_pairs(pairs: Mapping[Any, Any]) -> list[Response]:
@@ -120,17 +170,25 @@ def from_rows(rows: list[Record], source: str, method: Any) -> tuple[list[Respon
             row.get(name, ""),
             value(row, estimate),
             value(row, se),
-            row.get("method") or None,
-            int(max(value(row, "occasions") or value(row, "individuals") or 0, 0)) or None,
-            row.get("target") == "lower-bound",
-            # A file keeps the reasons as one text, which is of use where there is no estimate.
-            [unseen.Caveat("no-estimate", row["warnings"])]
-            if row.get("warnings") and is_missing(row.get(estimate, ""))
-            else (),
+            method=row.get("method") or None,
+            depth=int(max(value(row, "occasions") or value(row, "individuals") or 0, 0)) or None,
+            lower_bound=row.get("target") == "lower-bound",
+            warnings=_warnings(row),
+            observed=number(row.get("observed", "")),
+            unit="occasions" if value(row, "occasions") else "individuals",
         )
         for row in rows
     ]
     return found, rows
+
+
+def _warnings(row: Record) -> list[unseen.Caveat]:
+    """A file keeps a sample's messages as one text, which is given once, under the first code."""
+    if is_missing(row.get("warnings", "")):
+        return []
+    first, *others = re.findall(r"[\w-]+", row.get("warning_codes", "")) or ["sample-warning"]
+    rest = (unseen.Caveat(code, f"The estimate carries the warning {code}.") for code in others)
+    return [unseen.Caveat(first, row["warnings"]), *rest]
 
 
 def _columns(row: Record) -> tuple[str, str, str] | None:
@@ -147,6 +205,7 @@ def _json_rows(text: bytes, source: str) -> list[Record]:
         if any(item.get("format_version", 1) != 1 for item in items):
             raise DataError(f"{source} was written in a later format. Update unseen to read it.")
         for item in items:
+            item["warning_codes"] = " ".join(warning["code"] for warning in item.get("warnings", ()))
             item["warnings"] = " ".join(warning["message"] for warning in item.get("warnings", ()))
         return [{key: "" if value is None else str(value) for key, value in item.items()} for item in items]
     except (json.JSONDecodeError, UnicodeError, AttributeError, KeyError, TypeError, RecursionError) as error:

@@ -1,14 +1,19 @@
 """What a comparison holds."""
 
-from typing import Any, Literal
+import textwrap
+from html import escape
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
 import unseen
-from unseen.toolkit import Tabular
+from unseen.toolkit import Tabular, unknown
 
 Scale = Literal["natural", "log"]
-Correction = Literal["knapp-hartung", "none"]
+Correction = Literal["robust", "knapp-hartung", "none"]
+Standard = Literal["total", "equal-coverage", "equal-size"]
+Unit = Literal["individuals", "occasions"]
+Table = Literal["coefficients", "means", "pairs"]
 
 
 class _Record(BaseModel):
@@ -16,11 +21,17 @@ class _Record(BaseModel):
 
 
 class Test(_Record):
-    """An F test if it has `residual_df`, and otherwise χ²."""
+    """An F test if it has `residual_df`, and otherwise χ².
+
+    Attributes:
+        df: The number of constraints tested.
+        effective_df: What takes its place in F, where it is lowered for unequal spreads.
+    """
 
     statistic: float
     df: int
-    residual_df: int | None = None
+    effective_df: float | None = None
+    residual_df: int | float | None = None
     p_value: float
 
 
@@ -33,13 +44,50 @@ class Coefficient(_Record):
     lower: float
     upper: float
     p_value: float
+    df: float | None = None
+
+
+class Mean(_Record):
+    """A group's mean, in classes, with the other covariates at their averages. On the log scale it is geometric.
+
+    Attributes:
+        levels: The group, as `{column: level}`.
+        subjects: How many of the innermost random intercepts it holds, if there are any.
+        observed: The plain mean of the classes that its samples observed, at the depth used.
+    """
+
+    levels: dict[str, str]
+    samples: int
+    subjects: int | None
+    observed: float | None
+    mean: float
+    lower: float
+    upper: float
+
+
+class Pair(_Record):
+    """The mean of `first` less that of `second`, on the comparison's scale.
+
+    Attributes:
+        adjusted_p_value: By Holm's method, among the pairs of the same columns. The interval is not adjusted.
+    """
+
+    first: dict[str, str]
+    second: dict[str, str]
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+    df: float | None
+    p_value: float
+    adjusted_p_value: float
 
 
 class Member(_Record):
     """A sample in the regression, in numbers of classes.
 
     Attributes:
-        se: The SE that the regression used.
+        se: Its SE, or the one that stands in for it.
         depth: The individuals, or occasions, behind the estimate.
         fitted, fitted_lower, fitted_upper: The mean richness of samples with these covariates, and its interval.
     """
@@ -52,6 +100,8 @@ class Member(_Record):
     fitted: float
     fitted_lower: float
     fitted_upper: float
+    observed: float | None = None
+    group: str | None = None
 
 
 class Exclusion(_Record):
@@ -67,9 +117,14 @@ class Comparison(Tabular, _Record):
         term_tests: That a term's coefficients are all zero, given the other terms.
         homogeneity: That `between_variance` is zero. None if the estimates have no errors.
         subsampled: Whether deep samples were thinned before they were estimated.
+        summary: The result in plain words.
+        index: What was measured, unless that is richness.
+        depth, coverage: At which every sample was measured, if at any. The depth is in `depth_unit`.
+        subject_variances: The variance of each random intercept.
+        at_equal_coverage: Beside a comparison of totals, that of what the samples did reach.
     """
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     formula: str
     method: str | None
     scale: Scale
@@ -86,10 +141,56 @@ class Comparison(Tabular, _Record):
     samples: list[Member]
     excluded: list[Exclusion]
     warnings: list[unseen.Caveat]
+    # Version 2 adds these.
+    summary: str = ""
+    measure: Standard = "total"
+    index: str | None = None
+    depth: int | None = None
+    depth_unit: Unit | None = None
+    coverage: float | None = None
+    means: list[Mean] = []
+    pairs: list[Pair] = []
+    subject_variances: dict[str, float] = {}
+    at_equal_coverage: "Comparison | None" = None
 
-    def to_rows(self) -> list[dict[str, Any]]:
-        """One flat dict for each coefficient, with the columns of the CSV output."""
-        return [{**vars(row), "scale": self.scale, "level": self.level} for row in self.coefficients]
+    def to_rows(self, table: Table = "coefficients") -> list[dict[str, Any]]:
+        """One flat dict for each of the `coefficients`, `means` or `pairs`, with the columns of the CSV output."""
+        rows: list[dict[str, Any]]
+        if table == "coefficients":
+            return [
+                {**row.model_dump(exclude={"df"}), "scale": self.scale, "level": self.level, "df": row.df}
+                for row in self.coefficients
+            ]
+        if table == "means":
+            rows = [
+                {"by": ":".join(m.levels), "group": label(m.levels), **m.model_dump(exclude={"levels"})}
+                for m in self.means
+            ]
+        elif table == "pairs":
+            rows = [
+                {"by": ":".join(p.first), **vars(p), "first": label(p.first), "second": label(p.second)}
+                for p in self.pairs
+            ]
+        else:
+            raise unseen.UsageError(unknown("table", table, get_args(Table)))
+        facts = {"scale": self.scale, "level": self.level, "depth": self.depth, "coverage": self.coverage}
+        return [row | facts for row in rows]
+
+    def to_frame(self, table: Table = "coefficients") -> Any:
+        """Those rows as a pandas frame."""
+        import pandas  # type: ignore[import-untyped]
+
+        return pandas.DataFrame(self.to_rows(table))
+
+    def __repr__(self) -> str:
+        return "\n".join([*textwrap.wrap(self.summary, 100, max_lines=4), super().__repr__()])
 
     def __str__(self) -> str:
         return repr(self)
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_().replace("<caption>", f"<caption>{escape(self.summary)}<br>", 1)
+
+
+def label(levels: dict[str, str]) -> str:
+    return ":".join(levels.values()) or "all"

@@ -2,61 +2,143 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
-import unseen
+from unseen import Caveat, ReportTable
 
-from ._results import Comparison, Test
+from ._caveats import LEADING
+from ._results import Coefficient, Comparison, Pair, Test, label
+from ._summary import p_value, percent
+
+
+def blocks(result: Comparison) -> Iterator[str | Caveat | ReportTable]:
+    """All of it, in the order in which it should be read."""
+    notes = warnings(result)
+    yield heading(result)
+    yield from (warning for warning in notes if warning.code in LEADING)
+    yield from summaries(result)
+    if result.means:
+        yield _means(result)
+    if len(result.pairs) > len({tuple(pair.first) for pair in result.pairs}):
+        yield _pairs(result)
+    yield _coefficients(result)
+    yield from findings(result)
+    yield from (warning for warning in notes if warning.code not in LEADING)
 
 
 def heading(result: Comparison) -> str:
+    what = result.index or "Richness"
     method = f", estimated by {result.method}" if result.method else ""
     scale = " on the log scale" if result.scale == "log" else ""
     return (
-        f"Richness per sample (not pooled){method}, against {result.formula.strip()}{scale}: "
-        f"{len(result.samples):,} samples, {100 * result.level:g}% intervals."
+        f"{what} per sample (not pooled){method}, against {result.formula.strip()}{scale}: "
+        f"{len(result.samples):,} samples{_where(result)}, {100 * result.level:g}% intervals."
     )
 
 
-def coefficients(result: Comparison) -> list[dict[str, Any]]:
+def _where(result: Comparison) -> str:
+    depths = [member.depth for member in result.samples if member.depth]
+    if result.coverage is not None:
+        return f" at {percent(result.coverage)} coverage"
+    if result.depth is not None:
+        return f" at a depth of {result.depth:,} {result.depth_unit}"
+    return f" at their own depths of {min(depths):,} to {max(depths):,} {result.depth_unit}" if depths else ""
+
+
+def summaries(result: Comparison) -> list[str]:
+    beside = result.at_equal_coverage
+    return [result.summary, *([beside.summary] if beside else [])]
+
+
+def _means(result: Comparison) -> ReportTable:
+    beside = result.at_equal_coverage
+    reached = {tuple(mean.levels.items()): mean.mean for mean in beside.means} if beside else {}
+    rows = []
+    for mean in result.means:
+        row = _named(result, mean.levels, label(mean.levels)) | mean.model_dump(exclude={"levels"}, exclude_none=True)
+        if beside and beside.coverage:
+            row[f"at {percent(beside.coverage)}"] = reached.get(tuple(mean.levels.items()))
+        rows.append(row)
+    caption = "Geometric means" if result.scale == "log" else "Means"
+    if result.depth is not None:
+        caption += _where(result)
+    if any(len(mean.levels) < len(result.samples[0].covariates) for mean in result.means):
+        caption += ", with the other covariates at their averages"
+    return ReportTable(rows, caption + (", and last at equal coverage:" if beside else ":"))
+
+
+def _pairs(result: Comparison) -> ReportTable:
+    log, beside = result.scale == "log", result.at_equal_coverage
+    others = {_pair(pair, log): pair.adjusted_p_value for pair in beside.pairs} if beside else {}
+    rows = []
+    for pair in result.pairs:
+        row = _named(result, pair.first, _pair(pair, log)[1])
+        row |= _ratios(pair) if log else {"difference": pair.estimate, "lower": pair.lower, "upper": pair.upper}
+        row["p"] = pair.adjusted_p_value
+        if beside and beside.coverage:
+            row[f"p at {percent(beside.coverage)}"] = others.get(_pair(pair, log))
+        rows.append(row)
+    return ReportTable(rows, "Pairs, with p-values adjusted by Holm's method, and unadjusted intervals:")
+
+
+def _pair(pair: Pair, log: bool) -> tuple[str, str]:
+    return ":".join(pair.first), f"{label(pair.first)} {'/' if log else '-'} {label(pair.second)}"
+
+
+def _named(result: Comparison, levels: dict[str, str], name: str) -> dict[str, Any]:
+    several = len({tuple(mean.levels) for mean in result.means}) > 1
+    return {"by": ":".join(levels), "group": name} if several else {"group": name}
+
+
+def _coefficients(result: Comparison) -> ReportTable:
     rows = []
     for c in result.coefficients:
         row: dict[str, Any] = {"term": c.term, "estimate": c.estimate, "SE": c.se, "lower": c.lower, "upper": c.upper}
         row["p"] = c.p_value
         if result.scale == "log":
-            ends = {"ratio": c.estimate, "ratio lower": c.lower, "ratio upper": c.upper}
-            row |= {key: None if c.term == "Intercept" or abs(x) > 700 else math.exp(x) for key, x in ends.items()}
+            row |= {key: None if c.term == "Intercept" else x for key, x in _ratios(c).items()}
         rows.append(row)
-    return rows
+    levels = ", ".join(f"{column} {level}" for column, level in result.reference.items())
+    return ReportTable(rows, f"Coefficients, where levels are compared with {levels}:" if levels else "Coefficients:")
+
+
+def _ratios(found: Coefficient | Pair) -> dict[str, float | None]:
+    ends = {"ratio": found.estimate, "ratio lower": found.lower, "ratio upper": found.upper}
+    return {key: None if abs(x) > 700 else math.exp(x) for key, x in ends.items()}
 
 
 def findings(result: Comparison) -> list[str]:
     lines = []
-    if result.reference:
-        levels = ", ".join(f"{column} {level}" for column, level in result.reference.items())
-        lines.append(f"Levels are compared with {levels}.")
     if result.global_test:
-        lines.append(f"Global test, that richness depends on no covariate: {_shown(result.global_test)}.")
+        lines.append(f"Global test, that no covariate matters: {_shown(result.global_test)}.")
     if len(result.term_tests) > 1:
         lines += [f"Test of {term}: {_shown(test)}." for term, test in result.term_tests.items() if test.df > 1]
-    variance = result.between_variance
-    lines.append(f"Variance between samples, beyond their errors: {variance:.6g} (SD {math.sqrt(variance):.3g}).")
-    if result.homogeneity:
-        lines.append(f"Test of homogeneity, that this variance is zero: {_shown(result.homogeneity)}.")
+    variances = {f"values of {name}": variance for name, variance in result.subject_variances.items()}
+    for name, variance in (variances | {"samples, beyond their errors": result.between_variance}).items():
+        lines.append(f"Variance between {name}: {variance:.6g} (SD {math.sqrt(variance):.3g}).")
+    if result.homogeneity and result.correction != "robust":
+        lines.append(f"Test of homogeneity, that the errors explain all the scatter: {_shown(result.homogeneity)}.")
     return lines
 
 
 def _shown(test: Test) -> str:
-    name = f"χ²({test.df})" if test.residual_df is None else f"F({test.df}, {test.residual_df})"
-    return f"{name} = {test.statistic:.4g}, p {'< 1e-15' if test.p_value < 1e-15 else f'= {test.p_value:.3g}'}"
+    name = f"χ²({test.df})"
+    if test.residual_df is not None:
+        name = f"F({round(test.effective_df or test.df, 1):g}, {round(test.residual_df, 1):g})"
+    return f"{name} = {test.statistic:.4g}, {p_value(test.p_value)}"
 
 
-def warnings(result: Comparison) -> list[unseen.Caveat]:
-    """First every sample that was left out, by name."""
+def warnings(result: Comparison) -> list[Caveat]:
+    """After those that overturn the result, every sample that was left out, by name."""
     by_reason = defaultdict(list)
     for item in result.excluded:
         by_reason[item.reason].append(item.sample)
-    left_out = [
-        f"Left out{' each of' * (len(names) > 1)} {', '.join(names)}: {why}" for why, names in by_reason.items()
+    notes = [
+        Caveat("excluded", f"Left out{' each of' * (len(names) > 1)} {', '.join(names)}: {why}")
+        for why, names in by_reason.items()
     ]
-    return [*(unseen.Caveat("excluded", message) for message in left_out), *result.warnings]
+    beside, named = result.at_equal_coverage, {item.sample for item in result.excluded}
+    if beside and (more := [item.sample for item in beside.excluded if item.sample not in named]):
+        notes.append(Caveat("excluded", f"Left out at equal coverage only: {', '.join(more)}."))
+    return sorted([*notes, *result.warnings], key=lambda warning: warning.code not in LEADING)

@@ -1,0 +1,62 @@
+"""Groups whose abundances differ in shape, so that an estimator misses a different share of each.
+
+Two communities of one shape look alike at equal coverage, however many classes each has and however deeply each was
+sampled: both then show the same number of individuals for each class seen. So the logarithm of that number is regressed
+as richness is, and a difference in it is one of shape alone.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from unseen import Caveat
+from unseen.toolkit import listed
+
+from ._fit import Floats, projection
+from ._study import Study
+
+_CLEAR = 0.01  # the share of studies with one shape that are warned on this ground
+# A weaker sign counts where the totals differ, and by so little that the shapes could account for half of it.
+_SUGGESTIVE, _FINDING = 0.15, 0.05
+_BIAS_PER_SHAPE = 2.5  # in ln total: the most seen with Chao1, among lognormal, gamma and two-point abundances
+
+
+def unequal(totals: Study, shapes: Study, singletons: Mapping[str, int]) -> Iterator[Caveat]:
+    """`shapes` holds each sample's individuals for each class seen, and compares them on the log scale."""
+    if shapes.is_exact or not _room_for_bias(totals, singletons):
+        return
+    effects, found = shapes.design.effects(), {}
+    for term, contrasts in effects.items():
+        p, gap = shapes.robust.test(contrasts).p_value, _range(shapes, term)
+        if p < _CLEAR / len(effects) or (p < _SUGGESTIVE and _could_explain(gap, totals, term)):
+            found[term] = gap
+    if found:
+        yield Caveat(
+            "unequal-evenness",
+            f"Evenness differs with {listed(found)}: at equal coverage, the individuals for each class seen differ by "
+            f"{np.expm1(max(found.values())):.0%}. An estimator misses more of a less even community, so the totals "
+            "can differ where the true richness does not, or hide a difference, and more samples will not mend that. "
+            "You can conclude that the communities differ, and by how much at equal coverage (--measure "
+            "equal-coverage, also with --q 1 or 2), but not which has more classes in all.",
+        )
+
+
+def _range(study: Study, term: str) -> float:
+    columns = study.design.terms[term]
+    return float(np.ptp(study.design.matrix[:, columns] @ study.robust.beta[columns]))
+
+
+def _could_explain(gap: float, totals: Study, term: str) -> bool:
+    if totals.is_exact or totals.robust.test(totals.design.effects()[term]).p_value >= _FINDING:
+        return False
+    relative = _range(totals, term) / (1 if totals.model.scale == "log" else float(totals.y.mean()))
+    return _BIAS_PER_SHAPE * gap > relative / 2
+
+
+def _room_for_bias(totals: Study, singletons: Mapping[str, int]) -> bool:
+    """Whether any group misses enough classes to matter, beside the error of the mean and the differences found."""
+    estimates: Floats = np.array([response.estimate for response in totals.used], float)
+    missed = [max((r.estimate or 0) - (r.observed or 0), singletons[r.sample]) for r in totals.used]
+    cells, fitted = totals.design.cells, projection(estimates, totals.design.matrix)[0]
+    error = np.std(estimates - fitted) / np.sqrt(len(estimates))
+    return bool((np.bincount(cells, missed) / np.bincount(cells)).max() > max(error, np.ptp(fitted) / 10, 0.5))

@@ -1,0 +1,121 @@
+"""The result in sentences that need no statistics to read."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from unseen.toolkit import listed
+
+from ._results import Coefficient, Comparison, Mean, Pair, Test, label
+
+_DOUBTS = {
+    "unequal-evenness": "The groups differ in evenness, so this does not show how their true totals compare.",
+    "repeated-subjects": "This takes the samples to be independent, which they may not be.",
+    "depth-confounded": "The depth of sampling differs too, and may be the cause.",
+}
+
+
+def summary(result: Comparison, tests: Mapping[str, Test]) -> str:
+    """`tests` has, for each term, the test that it makes no difference."""
+    what, sentences = quantity(result), []
+    for columns in dict.fromkeys(tuple(pair.first) for pair in result.pairs):
+        means = [mean for mean in result.means if tuple(mean.levels) == columns]
+        pairs = [pair for pair in result.pairs if tuple(pair.first) == columns]
+        test = tests.get(columns[0]) or tests.get(f"C({columns[0]})") if len(columns) == 1 else None
+        crossed = any(":" in term and columns[0] in term for term in tests)
+        sentences.append(
+            _two(result, what, means, pairs[0])
+            if len(means) == 2
+            else _many(result, what, means, pairs, None if crossed else test)
+        )
+        what = "it"
+    for c in result.coefficients:
+        if c.term in tests and not any(":" in term and c.term in term.split(":") for term in tests):
+            sentences.append(_slope(result, what, c))
+            what = "it"
+    for term, test in tests.items():
+        if ":" in term and term not in result.samples[0].covariates:
+            verdict = "is evidence" if _clear(result, test.p_value) else "is no clear evidence"
+            sentences.append(f"there {verdict} of an interaction, {term} ({p_value(test.p_value)}).")
+    if not tests and result.means:
+        mean = result.means[0]
+        sentences.append(f"{what} averages {shown(mean.mean)} ({_interval(result, mean.lower, mean.upper)}).")
+    elif not sentences and result.global_test:
+        verdict = "depends" if _clear(result, result.global_test.p_value) else "does not clearly depend"
+        sentences.append(f"{what} {verdict} on {listed(tests)} ({p_value(result.global_test.p_value)}).")
+    sentences += [_DOUBTS[warning.code] for warning in result.warnings if warning.code in _DOUBTS]
+    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)
+
+
+def quantity(result: Comparison) -> str:
+    """What is compared, and where."""
+    name = result.index or "richness"
+    if result.coverage is not None:
+        return f"{name} at {percent(result.coverage)} coverage"
+    if result.measure == "equal-size":
+        return f"{name} in {result.depth:,} {result.depth_unit}"
+    at = f", estimated from {result.depth:,} {result.depth_unit}," if result.subsampled else ""
+    return f"{result.index or 'total richness'}{at}" if at else f"estimated {result.index or 'total richness'}"
+
+
+def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> str:
+    low, high = sorted(means, key=lambda mean: mean.mean)
+    sign = 1 if high.levels == pair.first else -1
+    gap = _gap(result, sign * pair.estimate, sign * pair.lower, sign * pair.upper, pair.p_value)
+    first, second = (f"{':'.join(m.levels)} {label(m.levels)} (mean {shown(m.mean)})" for m in (high, low))
+    if _clear(result, pair.p_value):
+        return f"{what} is higher in {first} than in {second}, by {gap}."
+    return f"{what} does not clearly differ between {first} and {second}: the difference is {gap}."
+
+
+def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[Pair], test: Test | None) -> str:
+    low, *_, high = sorted(means, key=lambda mean: mean.mean)
+    span = f"from {shown(low.mean)} in {label(low.levels)} to {shown(high.mean)} in {label(high.levels)}"
+    by = listed(low.levels)
+    if test is None:
+        opening = f"{what} has means by {by} {span}."
+    else:
+        verdict = "differs" if _clear(result, test.p_value) else "does not clearly differ"
+        opening = f"{what} {verdict} by {by} ({p_value(test.p_value)}), with means {span}."
+    clear = [
+        " is above ".join(map(label, (pair.first, pair.second)[:: 1 if pair.estimate > 0 else -1]))
+        for pair in sorted(pairs, key=lambda pair: pair.adjusted_p_value)
+        if _clear(result, pair.adjusted_p_value)
+    ]
+    return f"{opening} Allowing for {len(pairs)} comparisons, {listed(clear, most=3) or 'no pair clearly differs'}."
+
+
+def _slope(result: Comparison, what: str, c: Coefficient) -> str:
+    gap = _gap(result, c.estimate, c.lower, c.upper, c.p_value)
+    if _clear(result, c.p_value):
+        return f"{what} {'rises' if c.estimate > 0 else 'falls'} with {c.term}: each unit changes it by {gap}."
+    return f"{what} shows no clear trend with {c.term}: each unit changes it by {gap}."
+
+
+def _gap(result: Comparison, estimate: float, one: float, other: float, p: float) -> str:
+    values = [estimate, *sorted([one, other])]
+    if result.scale == "log":
+        size, lower, upper = (f"{shown(100 * math.expm1(min(x, 700)))}%" for x in values)
+        return f"{size} ({100 * result.level:g}% interval {lower} to {upper}; {p_value(p)})"
+    return f"{shown(estimate)}{'' if result.index else ' classes'} ({_interval(result, *values[1:])}; {p_value(p)})"
+
+
+def _interval(result: Comparison, lower: float, upper: float) -> str:
+    return f"{100 * result.level:g}% interval {shown(lower)} to {shown(upper)}"
+
+
+def _clear(result: Comparison, p: float) -> bool:
+    return p < 1 - result.level
+
+
+def shown(value: float) -> str:
+    return f"{value:,.0f}" if 99.95 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
+def percent(share: float) -> str:
+    """With enough digits that only 1 is 100%."""
+    digits = 3 if share >= 1 else max(3, 1 - math.floor(math.log10(1 - share)))
+    return f"{100 * share:.{digits}g}%"
+
+
+def p_value(p: float) -> str:
+    return "p < 1e-15" if p < 1e-15 else f"p = {p:.3g}"
