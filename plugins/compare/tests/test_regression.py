@@ -46,7 +46,8 @@ def test_a_comparison_of_version_1_opens_whole_and_draws():
 
 
 def exactly(**values):
-    return groups({group: [(y, 0) for y in members] for group, members in values.items()})
+    """So far from zero that nothing is skewed."""
+    return groups({group: [(y + 1e7, 0) for y in members] for group, members in values.items()})
 
 
 def test_a_mean_is_not_pulled_towards_the_samples_with_small_errors():
@@ -60,7 +61,16 @@ def test_a_mean_is_not_pulled_towards_the_samples_with_small_errors():
 def test_two_groups_get_welchs_test_with_no_more_freedom_than_equal_spreads_give(a, b):
     found, welch = exactly(A=a, B=b).coefficients[1], stats.ttest_ind(b, a, equal_var=False)
     equal = (1 / len(a) + 1 / len(b)) ** 2 / sum(1 / (n**2 * (n - 1)) for n in (len(a), len(b)))
-    assert (found.estimate / found.se, found.df) == pytest.approx((welch.statistic, min(welch.df, equal)), abs=1e-9)
+    assert (found.estimate / found.se, found.df) == pytest.approx((welch.statistic, min(welch.df, equal)), abs=1e-5)
+
+
+def test_skewness_lowers_the_degrees_of_freedom_unless_it_cancels():
+    a, b = np.array([60, 90, 75, 82]), np.array([70, 72, 75, 69])
+    parts = np.array([a.var(ddof=1), b.var(ddof=1)]) / 4
+    skewness = 3 * (parts[0] ** 2 / a.mean() - parts[1] ** 2 / b.mean()) / parts.sum() ** 1.5
+    found = groups({"A": [(y, 1) for y in a], "B": [(y, 1) for y in b]}).coefficients[1].df
+    assert 1 / found == pytest.approx(1 / stats.ttest_ind(a, b, equal_var=False).df + skewness**2)
+    assert groups({"A": [(y, 1) for y in a], "B": [(y, 1) for y in a]}).coefficients[1].df == pytest.approx(6)
 
 
 def test_several_groups_get_brown_and_forsythes_statistic():
@@ -76,7 +86,7 @@ def test_several_groups_get_brown_and_forsythes_statistic():
 
 
 def test_every_pair_is_compared_and_adjusted_by_holm():
-    values = {"A": [40, 44, 41, 47], "B": [52, 50, 57, 55], "C": [47, 45, 51, 48]}
+    values = {"A": [40, 44, 41, 47], "B": [52, 50, 57, 54], "C": [47, 45, 51, 48]}
     result = exactly(**values)
     assert [(row["first"], row["second"]) for row in result.to_rows("pairs")] == [("B", "A"), ("C", "A"), ("C", "B")]
     for pair in result.pairs:
@@ -85,8 +95,8 @@ def test_every_pair_is_compared_and_adjusted_by_holm():
     first, second, third = sorted(result.pairs, key=lambda pair: pair.p_value)
     expected = [3 * first.p_value, 2 * second.p_value, max(2 * second.p_value, third.p_value)]
     assert [pair.adjusted_p_value for pair in (first, second, third)] == pytest.approx(expected)
-    assert result.summary.endswith("with means from 43 in A to 53.5 in B. Allowing for 3 comparisons, B is above A.")
-    assert result.to_frame("means")["mean"].tolist() == pytest.approx([43, 53.5, 47.75])
+    assert result.summary.endswith("from 10,000,043 in A to 10,000,053 in B. Allowing for 3 comparisons, B is above A.")
+    assert result.to_frame("means")["mean"].sub(1e7).tolist() == pytest.approx([43, 53.25, 47.75])
 
 
 def test_means_are_taken_at_the_average_of_the_other_covariates():
@@ -106,7 +116,7 @@ def test_the_sentence_names_the_higher_group_whichever_is_the_reference():
     for reference in "AB":
         assert groups(PUBLISHED, reference={"group": reference}).summary == (
             "Estimated total richness is higher in group B (mean 449) than in group A (mean 282), by 166 classes "
-            "(95% interval 70.8 to 262; p = 0.0053)."
+            "(95% interval 70.6 to 262; p = 0.00541)."
         )
     assert "by 60.4% (95% interval" in groups(PUBLISHED, scale="log").summary
     assert "does not clearly differ" in groups(PUBLISHED, level=0.999).summary
@@ -168,8 +178,10 @@ def test_one_zero_error_does_not_take_all_the_weight():
 
 def test_the_log_scale_is_the_regression_of_logs():
     logs = {group: [(np.log(y), se / y) for y, se in members] for group, members in PUBLISHED.items()}
-    result, expected = groups(PUBLISHED, scale="log"), groups(logs)
+    result, expected = groups(PUBLISHED, scale="log", correction="none"), groups(logs, correction="none")
     assert result.coefficients == expected.coefficients
+    welch = stats.ttest_ind(*(np.array(members)[:, 0] for members in logs.values()), equal_var=False)
+    assert groups(PUBLISHED, scale="log").global_test.p_value == pytest.approx(welch.pvalue)
     assert result.samples[0].fitted == pytest.approx(np.exp(expected.samples[0].fitted))
 
 

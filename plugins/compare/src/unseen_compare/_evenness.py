@@ -12,23 +12,32 @@ import numpy as np
 from unseen import Caveat
 from unseen.toolkit import listed
 
-from ._fit import Floats, projection
+from ._fit import projection
 from ._study import Study
 
 _CLEAR = 0.01  # the share of studies with one shape that are warned on this ground
 # A weaker sign counts where the totals differ, and by so little that the shapes could account for half of it.
 _SUGGESTIVE, _FINDING = 0.15, 0.05
-_BIAS_PER_SHAPE = 2.5  # in ln total: the most seen with Chao1, among lognormal, gamma and two-point abundances
+# ln total moved by about this, times the share missed, for each unit of shape: with Chao1, among lognormal abundances.
+_BIAS_PER_SHAPE = 6
 
 
 def unequal(totals: Study, shapes: Study, singletons: Mapping[str, int]) -> Iterator[Caveat]:
     """`shapes` holds each sample's individuals for each class seen, and compares them on the log scale."""
-    if shapes.is_exact or not _room_for_bias(totals, singletons):
+    estimates = np.array([response.estimate for response in totals.used], float)
+    unseen_each = [max((r.estimate or 0) - (r.observed or 0), singletons[r.sample]) for r in totals.used]
+    cells, fitted = totals.design.cells, projection(estimates, totals.design.matrix)[0]
+    missed = (np.bincount(cells, unseen_each) / np.bincount(cells)).max()
+    error = np.std(estimates - fitted) / np.sqrt(len(estimates))
+    # Where little is missed, beside the error of the mean and the differences found, there is no room for bias.
+    if shapes.is_exact or missed <= max(error, np.ptp(fitted) / 10, 0.5):
         return
     effects, found = shapes.design.effects(), {}
     for term, contrasts in effects.items():
         p, gap = shapes.robust.test(contrasts).p_value, _range(shapes, term)
-        if p < _CLEAR / len(effects) or (p < _SUGGESTIVE and _could_explain(gap, totals, term)):
+        if p < _CLEAR / len(effects) or (
+            p < _SUGGESTIVE and _could_explain(_BIAS_PER_SHAPE * missed * gap, totals, term, estimates.mean())
+        ):
             found[term] = gap
     if found:
         yield Caveat(
@@ -46,17 +55,7 @@ def _range(study: Study, term: str) -> float:
     return float(np.ptp(study.design.matrix[:, columns] @ study.robust.beta[columns]))
 
 
-def _could_explain(gap: float, totals: Study, term: str) -> bool:
+def _could_explain(bias: float, totals: Study, term: str, mean: float) -> bool:
     if totals.is_exact or totals.robust.test(totals.design.effects()[term]).p_value >= _FINDING:
         return False
-    relative = _range(totals, term) / (1 if totals.model.scale == "log" else float(totals.y.mean()))
-    return _BIAS_PER_SHAPE * gap > relative / 2
-
-
-def _room_for_bias(totals: Study, singletons: Mapping[str, int]) -> bool:
-    """Whether any group misses enough classes to matter, beside the error of the mean and the differences found."""
-    estimates: Floats = np.array([response.estimate for response in totals.used], float)
-    missed = [max((r.estimate or 0) - (r.observed or 0), singletons[r.sample]) for r in totals.used]
-    cells, fitted = totals.design.cells, projection(estimates, totals.design.matrix)[0]
-    error = np.std(estimates - fitted) / np.sqrt(len(estimates))
-    return bool((np.bincount(cells, missed) / np.bincount(cells)).max() > max(error, np.ptp(fitted) / 10, 0.5))
+    return bias > _range(totals, term) * (mean if totals.model.scale == "log" else 1) / 2

@@ -15,10 +15,13 @@ from ._reml import Whitened, variances
 from ._results import Test
 
 _ROUNDING = 1e-9
+_SKEW_PER_CV = 3  # as for a lognormal
+_MOST_SKEW = 0.1  # squared. This holds the level near 5% for CVs up to 0.45, and more would cost much power.
 
 
 class Robust(Fit):
-    """`cells` numbers the groups, each of which may have a spread of its own. `v` holds the squared SEs.
+    """`cells` numbers the groups, each of which may have a spread of its own. `v` holds the squared SEs. Numbers
+    of classes are `skewed`, and their logarithms are not.
 
     Where a unit's scatter cannot be seen, because it is fitted exactly or its whole group is tied, it borrows the
     pooled variance of the others, or takes its own error if that is larger.
@@ -27,7 +30,7 @@ class Robust(Fit):
         tied: Whether each sample is in a group of several units that shows no scatter.
     """
 
-    def __init__(self, y: Floats, x: Floats, v: Floats, subjects: Sequence[Codes], cells: Codes) -> None:
+    def __init__(self, y: Floats, x: Floats, v: Floats, subjects: Sequence[Codes], cells: Codes, skewed: bool) -> None:
         residual, self.intercepts = variances(y, x, np.zeros_like(y), subjects)
         self.tau2 = max(residual - float(v.mean()), 0.0)
         fit = Whitened.fit(y, x, np.full_like(y, residual), list(zip(subjects, self.intercepts, strict=True)))
@@ -40,7 +43,7 @@ class Robust(Fit):
         tied = (flat & (np.bincount(kinds) > 1))[kinds]
         self.tied = tied[units]
         # Units with the same cells share a spread, and so do all those that have no like.
-        self._kinds = np.where(np.bincount(kinds)[kinds] > 1, kinds + 1, 0)
+        self._kinds = coded(np.where(np.bincount(kinds)[kinds] > 1, kinds, -1).tolist())
 
         # Each unit's part of the basis is split: `_seen` is the part whose scatter shows, and `_adjusted` is that part
         # times (I − H)^−½, which makes up for what fitting takes from the residuals.
@@ -56,11 +59,19 @@ class Robust(Fit):
             self._adjusted[inside] = (left * (shown / np.sqrt(np.maximum(free, _ROUNDING)))[:, None]) @ right
             freedom[these] = free[:, 0]
         self._scores = sums(self._adjusted * fit.residuals[:, None], units)
-        self._pooled = fit.squares / (1 - (fit.basis**2).sum(axis=1))[~self.tied].sum()
+        unfitted = 1 - (fit.basis**2).sum(axis=1)
+        self._pooled = fit.squares / unfitted[~self.tied].sum()
         self._pooled_df = max(float(freedom.sum()), 1.0)
         borrowed = np.maximum(self._pooled, v / (residual + sum(self.intercepts)))
-        unseen = (fit.basis - self._seen) * np.sqrt(borrowed)[:, None]
-        self._borrowed = unseen.T @ unseen
+        hidden = (fit.basis - self._seen) * np.sqrt(borrowed)[:, None]
+        self._borrowed = hidden.T @ hidden
+        self._skewness = np.zeros(len(sizes))
+        if skewed:
+            squares, left_free, total, count = sums(
+                np.column_stack([(y - x @ fit.beta) ** 2, unfitted, y, np.ones_like(y)]), self._kinds[units]
+            ).T
+            sd = np.sqrt(squares / np.maximum(left_free, _ROUNDING))
+            self._skewness = (_SKEW_PER_CV * sd * count / np.where(total > 0, total, np.inf))[self._kinds]
 
     def combination(self, contrast: Floats) -> Combination:
         covariance, df = self._covariance(linalg.solve_triangular(self._root, contrast, trans="T")[:, None])
@@ -90,15 +101,25 @@ class Robust(Fit):
         pooled = self._pooled * directions.T @ directions
         if np.trace(seen) <= _ROUNDING**2 * np.trace(pooled):
             return (borrowed if np.trace(borrowed) > np.trace(pooled) else pooled), self._pooled_df
-        expected = np.bincount(self._kinds[self._units], ((self._seen @ directions) ** 2).sum(axis=1))
+        weights = self._seen @ directions
+        expected = np.bincount(self._kinds[self._units], (weights**2).sum(axis=1))
         found = np.bincount(self._kinds, (scores**2).sum(axis=1))
         spreads = (found / np.maximum(expected, _ROUNDING * expected.max()))[self._kinds]
         # Welch's degrees of freedom are too many just when a small group happens to look steady. Those for equal
         # spreads are too many when it truly varies more. So take the fewer.
         df = self._satterthwaite(directions, spreads)
+        # A skewed group that comes out low also looks steady. That widens the tails of t much as a larger 1/df does.
+        df = max(1 / (1 / df + min(self._squared_skewness(weights, spreads), _MOST_SKEW)), 1)
         # The borrowed variance comes from the same residuals, so the errors of the two parts add.
         share = np.trace(borrowed) / np.trace(seen + borrowed)
         return seen + borrowed, float(((1 - share) / np.sqrt(df) + share / np.sqrt(self._pooled_df)) ** -2)
+
+    def _squared_skewness(self, weights: Floats, spreads: Floats) -> float:
+        """Of the estimate. It cancels between groups of like size and spread, and within subjects."""
+        lengths = np.linalg.norm(weights, axis=1)
+        signs = sums(weights, self._units) / np.maximum(np.bincount(self._units, lengths), _ROUNDING)[:, None]
+        parts = np.bincount(self._units, lengths**2) * spreads
+        return float(np.sum(((self._skewness * (parts / parts.sum()) ** 1.5) @ signs) ** 2))
 
     def _satterthwaite(self, directions: Floats, spreads: Floats) -> float:
         """The lesser tr(P)²/tr(P²), where P is the covariance of the scores with these variances or with equal ones.

@@ -97,7 +97,8 @@ class Study:
     @cached_property
     def robust(self) -> Robust:
         design = self.design
-        return Robust(self.y, design.matrix, self.errors**2, [*design.subjects.values()], design.cells)
+        subjects, skewed = [*design.subjects.values()], self.model.scale == "natural"
+        return Robust(self.y, design.matrix, self.errors**2, subjects, design.cells, skewed)
 
     def comparison(self, warnings: Sequence[Caveat], **facts: Any) -> Comparison:
         """`facts` are the fields that say what the values are."""
