@@ -14,6 +14,7 @@ from unseen.toolkit import listed
 
 from ._fit import projection
 from ._study import Study
+from ._summary import p_value
 
 _CLEAR = 0.01  # the share of studies with one shape that are warned on this ground
 # A weaker sign counts where the totals differ, and by so little that the shapes could account for half of it.
@@ -38,12 +39,14 @@ def unequal(totals: Study, shapes: Study, singletons: Mapping[str, int]) -> Iter
         if p < _CLEAR / len(effects) or (
             p < _SUGGESTIVE and _could_explain(_BIAS_PER_SHAPE * missed * gap, totals, term, estimates.mean())
         ):
-            found[term] = gap
+            found[term] = p, gap
     if found:
+        p, gap = min(found.values())
         yield Caveat(
             "unequal-evenness",
-            f"Evenness differs with {listed(found)}: at equal coverage, the individuals for each class seen differ by "
-            f"{np.expm1(max(found.values())):.0%}. An estimator misses more of a less even community, so the totals "
+            f"Evenness {'differs' if p < _FINDING else 'may differ'} with {listed(found)}: at equal coverage, the "
+            f"individuals for each class seen differ by {np.expm1(gap):.0%} ({p_value(p)}). "
+            "An estimator misses more of a less even community, so the totals "
             "can differ where the true richness does not, or hide a difference, and more samples will not mend that. "
             "You can conclude that the communities differ, and by how much at equal coverage (--measure "
             "equal-coverage, also with --q 1 or 2), but not which has more classes in all.",

@@ -8,7 +8,7 @@ from unseen.toolkit import listed
 from ._results import Coefficient, Comparison, Mean, Pair, Test, label
 
 _DOUBTS = {
-    "unequal-evenness": "The groups differ in evenness, so this does not show how their true totals compare.",
+    "unequal-evenness": "Evenness appears to differ, so this does not show how their true totals compare.",
     "repeated-subjects": "This takes the samples to be independent, which they may not be.",
     "depth-confounded": "The depth of sampling differs too, and may be the cause.",
 }
