@@ -326,6 +326,8 @@ FILES = {
     "ebird": ("ebird", MY_EBIRD, TWO),
     "ebird, shared": ("ebird", EBD, [("G1", {1: 1, 2: 1}, None), ("S3", {}, None)]),
     "columns": ("history-columns", "A,B,C,freq / 0,1,0,2 / 1,1,0,1 / 0,0,1,1 / 0,0,0,NA", CAUGHT),
+    "columns, ticked": ("history-columns", "Cases / x,y,z,freq / ,x,,2 / x,x,,1 / ,,x,1", CAUGHT),
+    "airr, titled": ("clonotypes", f"Donor 7 / ids~~sequences / {AIRR} / Total~~~9", ONE),
     "columns, from R": (
         "history-columns",
         '"","A","B","C","Freq" / "1",FALSE,TRUE,FALSE,2 / "2",TRUE,TRUE,FALSE,1 / "3",FALSE,FALSE,TRUE,1',

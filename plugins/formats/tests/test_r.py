@@ -54,6 +54,7 @@ save_as("sorted", sort(c(4, 1, 1)))
 save_as("counted", table(c("a", "b", "b")))
 save_as("factor", factor(c("a", "b", "b", NA)))
 save_as("strings", as.character(c(7, 8, 8)))
+save_as("spader", matrix(c(1, 9, 2, 4, 3, 1, 7, 1), dimnames = list(1:8, NULL)))
 save_as("inext", list(wood = c(9, 7, 1, 1), field = c(4, 2, 1)))
 save_as("raw", list(wood = rbind(c(1, 1, 0), c(0, 1, 0)), field = rbind(c(1, 1), c(1, 1))))
 save_as("histories", cbind(a = c(1, 0, 1), b = c(0, 1, 1), freq = c(180, 10, 20)))
@@ -110,6 +111,7 @@ def test_sample_data_are_metadata(folder, name):
         *((name, {}, [({1: 1, 2: 1}, None)]) for name in ("counted", "factor", "strings")),
         ("two", {"sheet": "nested$June"}, [({1: 2, 4: 1}, None)]),
         ("inext", {"reader": "r:data=incidence"}, [({1: 2, 7: 1}, 9), ({1: 1, 2: 1}, 4)]),
+        ("spader", {}, [({1: 9, 2: 4, 3: 1, 7: 1}, None)]),
         ("raw", {}, [({1: 1, 2: 1}, 3), ({2: 2}, 2)]),
         ("histories", {}, [({1: 190, 2: 20}, 2)]),
         ("capthist", {}, [({1: 1, 2: 1}, 2)]),

@@ -115,6 +115,11 @@ def test_a_sheet_is_surveyed_alike_in_pieces(monkeypatch):
     test_an_error_is_no_empty_cell(xlsx)
 
 
+def test_cells_that_do_not_give_their_place_are_counted():
+    survey = _office._survey_xml(None, io.BytesIO(b"<row><c><v>1</v></c></row><row><c/><c t='n'><v>1</v></c></row>"))
+    assert (survey.rows, survey.columns) == (2, 2)
+
+
 def test_the_records_of_xlsb_show_its_extent_errors_and_merged_cells():
     row, number, error = b"\0\4" + struct.pack("<I", 6), b"\5\x10" + bytes(16), b"\3\x09\2" + bytes(7) + b"\x2a"
     survey = _office._survey_binary(row + number + error + b"\xb0\1\x10" + struct.pack("<4I", 1, 2, 3, 4))

@@ -9,7 +9,7 @@ import numpy as np
 import unseen
 from unseen.toolkit import listed
 
-from ._common import Found, check_width
+from ._common import Found, check_width, is_total
 
 
 def _lineages(header: list[str]) -> list[str]:
@@ -28,7 +28,7 @@ class Barplot(unseen.Reader):
 
     def recognises(self, source: unseen.Source) -> bool:
         header = source.preview[0] if source.preview else [""]
-        return header[0] == "index" and any(";" in name or "__" in name for name in _lineages(header[:10]))
+        return header[0].lower() == "index" and any(";" in name or "__" in name for name in _lineages(header[:10]))
 
     def read(self, source: unseen.Source, options: Any) -> Found:
         rows = source.stream()
@@ -42,6 +42,8 @@ class Barplot(unseen.Reader):
             raise source.error(f"the taxon {stray[0]!r} stands among the metadata, or is of another level.", first)
         samples, counts, facts = [], [], []
         for line, cells in rows:
+            if is_total(cells[0]):
+                continue
             check_width(source, (line, cells), len(header))
             samples.append(cells[0])
             counts.append(np.array(source.counts(cells[1:end], line, 2), np.int64))

@@ -11,20 +11,11 @@ from unseen.toolkit import is_missing, listed
 
 from ._captures import NUMBER_HEADINGS
 from ._columns import key
-from ._common import Found, check_width, is_whole, opening, trimmed
+from ._common import Found, check_width, is_whole, opening, title_rows, trimmed
 
-_MARKS = {
-    "1": "1",
-    "1.0": "1",
-    "true": "1",
-    "yes": "1",
-    "y": "1",
-    "0": "0",
-    "0.0": "0",
-    "false": "0",
-    "no": "0",
-    "n": "0",
-}
+_MARKS = dict.fromkeys(["1", "1.0", "true", "yes", "y", "x"], "1") | dict.fromkeys(
+    ["0", "0.0", "false", "no", "n", ""], "0"
+)
 _NUMBERS = {*NUMBER_HEADINGS, "counts", "cases", "individuals"}
 # Under any other heading, a table must list this share of all histories: counts of classes seldom do by chance.
 _NEARLY_ALL = 0.7
@@ -36,14 +27,15 @@ _SECR_HEADER = r'(?im)^[#" ]*session\W+(animal\W?)?id\W+occ(asion)?\W+(detector|
 
 def _split(rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
     """The headings, which are empty if there is no header, and the other rows."""
-    if all(is_whole(cell) or cell.lower() in _MARKS for cell in rows[0]):
+    if all(is_whole(cell) or cell.lower() in ("true", "false") for cell in rows[0]):
         return [""] * len(rows[0]), rows
     # R writes no heading above its row names.
     return [""] * (len(rows) > 1 and len(rows[1]) == len(rows[0]) + 1) + rows[0], rows[1:]
 
 
 def _occasions(header: list[str], rows: list[list[str]]) -> list[int]:
-    return [i for i in range(len(header)) if all(i < len(cells) and cells[i].lower() in _MARKS for cells in rows)]
+    columns = ({"".join(cells[i : i + 1]).lower() for cells in rows} for i in range(len(header)))
+    return [i for i, values in enumerate(columns) if values <= _MARKS.keys() and any(values)]
 
 
 def _is_group(rows: list[list[str]], column: int) -> bool:
@@ -63,7 +55,7 @@ def _number_column(header: list[str], rows: list[list[str]]) -> int | None:
         others = [i for i in others if i in sure or not _is_group(rows, i)]
     if len(others) != 1 or len(marks) < 2 or len(rows) < 3:
         return None
-    histories = ["".join(_MARKS[cells[i].lower()] for i in marks) for cells in rows]
+    histories = ["".join(_MARKS["".join(cells[i : i + 1]).lower()] for i in marks) for cells in rows]
     (number,) = others
     # The number that no list found is what is asked for, and is often left open.
     seen = [(h, "".join(cells[number : number + 1])) for h, cells in zip(histories, rows, strict=True) if "1" in h]
@@ -88,11 +80,11 @@ class HistoryColumns(unseen.Reader):
         freq: str | None = Field(None, description="The column with the number of animals that have each history.")
 
     def recognises(self, source: unseen.Source) -> bool:
-        rows = source.preview
+        rows = source.preview[title_rows(source) :]
         return len(rows) > 2 and 2 < len(rows[0]) < 100 and _number_column(*_split(rows)) is not None
 
     def read(self, source: unseen.Source, options: Options) -> Found:
-        lines = trimmed(source)
+        lines = trimmed(source)[title_rows(source) :]
         header, rows = _split([cells for _, cells in lines])
         lines = lines[len(lines) - len(rows) :]
         if not rows:
@@ -104,8 +96,9 @@ class HistoryColumns(unseen.Reader):
             raise source.error("it needs a column of 0 and 1 for each of two or more occasions.")
         histories: Counter[str] = Counter()
         for line, cells in lines:
-            if len(cells) <= marks[-1] or len(cells) > len(header):
+            if len(cells) > len(header):
                 check_width(source, (line, cells), len(header))
+            cells += [""] * (len(header) - len(cells))
             if strays := [i for i in marks if cells[i].lower() not in _MARKS]:
                 cause = f"{cells[strays[0]]!r} is not 0 or 1. If these are counts of classes, use --reader text."
                 raise source.error(cause, line, strays[0] + 1)
@@ -132,7 +125,7 @@ class HistoryColumns(unseen.Reader):
             if key(options.freq) not in keys:
                 raise source.error(f"it has no column {options.freq!r}.")
             return keys.index(key(options.freq))
-        number = _number_column(header, rows[: 20 - any(header)])
+        number = _number_column(header, rows[: len(source.preview) - title_rows(source) - any(header)])
         if number is None:
             return next((i for i, name in enumerate(keys) if name in _NUMBERS), None)
         if keys[number] not in _NUMBERS:

@@ -4,31 +4,44 @@ import re
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import unseen
 from unseen.toolkit import unknown
 
-from ._common import Row, opening
+from ._common import Row, is_total, opening
 
 _BLANK = {"", "NA", "N/A", "NaN", "nan", "None", "NULL", "null", "\\N"}
+_TOP = 5  # The header is among this many rows.
+_WIDEST = 600  # Twice the columns of a download from GBIF.
 _REMARK = re.compile(r"#(\s|#|$)")
 
 
 def key(heading: str) -> str:
     """A heading without its letter case, its punctuation, and a namespace such as `dwc:`."""
+    if heading.isalnum():
+        return heading.lower()
     return re.sub(r"^(dwc|dcterms):|^https?:.*/|[\W_]+", "", heading.strip().lower())
 
 
-def _first_line(source: unseen.Source) -> str:
-    lines = opening(source).split("\n")
-    return next((line for line in lines if line.strip() and not _REMARK.match(line)), "")
+def _header_at(rows: Sequence[Sequence[str]]) -> int:
+    """The first row that is about as full as any. Those above it are titles, or headings of groups of columns."""
+    sizes = [len(set(cells[:_WIDEST]) - {""}) for cells in rows]
+    return next((place for place, size in enumerate(sizes) if size >= 0.75 * max(sizes)), 0)
+
+
+def _tabbed_header(source: unseen.Source) -> str | None:
+    """The header, if it has tabs. They settle the delimiter, whatever the cells below hold."""
+    lines = [line for line in opening(source).split("\n") if line.strip() and not _REMARK.match(line)][:_TOP]
+    line = lines[_header_at([line.split("\t") for line in lines])] if lines else ""
+    return line if line.count("\t") > 1 else None
 
 
 def headings(source: unseen.Source) -> set[str]:
-    """The keys of the first row. A tab in it settles the delimiter, whatever the cells below hold."""
-    line = _first_line(source)
-    cells = source.preview[0][:300] if source.preview else []
-    return set(map(key, {*cells, *line.split("\t")[:300]} if "\t" in line else cells))
+    """The keys of the header. The head may hold only a part of it, and the preview may be cut at other marks."""
+    top = source.preview[:_TOP]
+    cells = [*(top[_header_at(top)] if top else ()), *(_tabbed_header(source) or "").split("\t")]
+    return set(map(key, set(cells[:_WIDEST]))) - {""}
 
 
 @dataclass
@@ -70,12 +83,14 @@ class Columns:
 
 
 def read_columns(source: unseen.Source, wanted: Collection[str] | None = None) -> Columns:
-    """The wanted columns of a file whose first row is its header."""
-    line = _first_line(source)
+    """The wanted columns of a file with a header."""
+    tabbed = _tabbed_header(source)
     # Programs that write tabs seldom quote, and then a quotation mark in a remark is no more than that.
-    rows = source.stream("\t", quoted='"' in line) if "\t" in line else source.stream()
-    header = next((cells for _, cells in rows if not _REMARK.match(cells[0])), [])
-    return collect(source, header, rows, wanted, row_names='"' in line)
+    rows = source.stream("\t", quoted='"' in tabbed) if tabbed else source.stream()
+    top = list(islice((row for row in rows if not _REMARK.match(row[1][0])), _TOP))
+    at = _header_at([cells for _, cells in top])
+    body = (row for row in chain(top[at + 1 :], rows) if not is_total(row[1][0]))
+    return collect(source, top[at][1] if top else [], body, wanted, row_names=opening(source).startswith('"'))
 
 
 def collect(

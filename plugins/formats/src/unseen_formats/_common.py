@@ -80,8 +80,9 @@ def check_width(source: unseen.Source, row: Row, width: int) -> None:
 
 def header_at(source: unseen.Source, *names: str) -> int | None:
     """The place among the first rows of one that has all these headings, as `lowered` spells them."""
-    wanted = set(names)
-    return next((i for i, cells in enumerate(source.preview[:10]) if wanted <= set(lowered(cells[:200]))), None)
+    rows = [cells[:200] for cells in source.preview[:10]]
+    likely = (i for i, cells in enumerate(rows) if names[0] in lowered(["".join(cells)])[0])
+    return next((i for i in likely if set(names) <= set(lowered(rows[i]))), None)
 
 
 def title_rows(source: unseen.Source) -> int:

@@ -30,15 +30,11 @@ _FACTS = (
 )
 _TERMS = {*_OWN, *_BORROWED, *_FACTS, "scientificname", "species", "taxonrank"} - {"occurrenceid"}
 
-_ABSENT = re.compile(r"(?i)absen|not.?(detected|found|present)|non.?detect|^excluded$")
+_ABSENT = r"(?i)absen|not.?(detected|found|present)|non.?detect|^excluded$"
 # The kinds of organismQuantity that count things, and not cover, mass or density.
-_COUNTED = re.compile(
-    r"(?i)(number ?of ?)?(individuals?|specimens?|cells|colonies|(dna ?)?(sequence ?)?reads)( ?count)?|count|"
-)
-_SPECIES_OR_BELOW = re.compile(
-    r"(?i)(sub|infra)?specie?s|infraspecific.*|(sub)?variet.*|(sub)?forma?|(sp|ssp|subsp|var)\.?|"
-)
-_LONE = 0.9  # With more samples than this share of the records, a term names records and not samples.
+_COUNTED = r"(?i)(number ?of ?)?(individuals?|specimens?|cells|colonies|(dna ?)?(sequence ?)?reads)( ?count)?|count|"
+_SPECIES_OR_BELOW = r"(?i)(sub|infra)?specie?s|infraspecific.*|(sub)?variet.*|(sub)?forma?|(sp|ssp|subsp|var)\.?|"
+_NEARLY_ALL = 0.9  # A term for samples is filled in this share of the records, and has fewer values than that.
 _FEW = 10  # So few records may each have a sample by chance.
 
 
@@ -52,7 +48,7 @@ class DarwinCore(unseen.Reader):
         unit: str | None = Field(
             None,
             description="The term that names the samples, or `all` for one. The default is the first of eventID, "
-            "locationID and locality that every record has.",
+            "locationID and locality that nearly every record has.",
         )
         taxon: str | None = Field(
             None, description="The term that names the classes. The default is GBIF's species, or scientificName."
@@ -100,10 +96,12 @@ def _sample_term(columns: Columns, options: DarwinCore.Options, terms: list[str]
     records = sum(map(bool, columns.lines))
     for term in filter(columns.filled, terms):
         names = columns.cells[term]
-        if all(names) and (records < _FEW or len(set(names[:records])) <= _LONE * records):
+        if names.count("") <= (1 - _NEARLY_ALL) * len(names) and (
+            records < _FEW or len(set(names[:records])) <= _NEARLY_ALL * records
+        ):
             columns.source.note(f"Each {columns.heading(term)} is a sample; {overrule}")
             return term
-    columns.source.note(f"No term puts every record in a sample with others, so all are one sample; {overrule}")
+    columns.source.note(f"No term sorts the records into samples, so all are one sample; {overrule}")
     return None
 
 
@@ -121,7 +119,7 @@ def _species(columns: Columns, options: DarwinCore.Options) -> list[str]:
     if term != "scientificname":
         return names
     ranks = columns.get("taxonrank")
-    higher = {rank for rank in set(ranks) if not _SPECIES_OR_BELOW.fullmatch(rank)}
+    higher = {rank for rank in set(ranks) if not re.fullmatch(_SPECIES_OR_BELOW, rank)}
     vague = sum(rank in higher for rank in ranks)
     if options.ranks == "species":
         source.note(f"Records above the rank of species are left out: {vague:,}.")
@@ -157,11 +155,11 @@ def _counts(columns: Columns, species: list[str]) -> list[int | None]:
 
 
 def _count(source: unseen.Source, line: int, status: str, individuals: str, quantity: str, kind: str) -> int | None:
-    if _ABSENT.search(status):
+    if re.search(_ABSENT, status):
         return 0
     if is_whole(individuals) or re.fullmatch("-[0-9]+", individuals):
         count = source.counts([individuals], line)[0]
-    elif is_whole(quantity) and (_COUNTED.fullmatch(kind) or not quantity.strip("0.,")):
+    elif is_whole(quantity) and (re.fullmatch(_COUNTED, kind) or not quantity.strip("0.,")):
         count = source.counts([quantity], line)[0]
     else:
         return None

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -40,10 +41,14 @@ def read(source: unseen.Source, name: str, found: Object, data: str | None) -> F
         return _vector(source, name, found.texts(), _names(found), found)
     frame = to_pandas(source, found)
     # One column without names for its rows is a vector, as SpadeR keeps its data.
-    if frame.shape[1] == 1 and frame.dtypes.iloc[0].kind in "iuf" and frame.index.dtype.kind == "i":
+    if frame.shape[1] == 1 and frame.dtypes.iloc[0].kind in "iuf" and _are_numbered(frame.index):
         column = found if kind == "matrix" else columns_of(found)[0][1]
         return _vector(source, name, column.texts(), None, column)
     return read_frame(source, name, frame)
+
+
+def _are_numbered(rows: Any) -> bool:
+    return rows.dtype.kind == "i" or all(name == str(number) for number, name in enumerate(rows, 1))
 
 
 def _names(vector: Object) -> list[str] | None:

@@ -23,6 +23,8 @@ from ._sheets import UNCALCULATED, Cells, Sheet, check_extent, check_unpacked
 _PIECE = 2**22
 _FILLED = rb"""<(?:\w+:)?c\s[^>]*?\br=["']%s["'][^>]*+(?<!/)>"""
 _COLUMNS, _ROWS = re.compile(_FILLED % rb"([A-Z]+)\d+"), re.compile(_FILLED % rb"[A-Z]+(\d+)")
+# A cell need not give its place, and then follows the one before.
+_CELL, _UNPLACED = re.compile(rb"<(?:\w+:)?c[\s>/]"), re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")
 _ERROR = re.compile(rb"""<(?:\w+:)?c(\s[^>]*?\bt=["']e["'][^>]*+)(?<!/)>(.*?)</(?:\w+:)?c>""", re.S)
 _FORMULA = re.compile(rb"<(?:\w+:)?c(\s[^>]*+|)(?<!/)>\s*(<(?:\w+:)?f[\s>/].*?)</(?:\w+:)?c>", re.S)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)<")
@@ -105,6 +107,10 @@ def _survey_xml(source: unseen.Source, file: IO[bytes]) -> _Survey:
         piece, rest = piece[:end], piece[end:]
         survey.columns = max([survey.columns, *(_column(letters) + 1 for letters in set(_COLUMNS.findall(piece)))])
         survey.rows = max([survey.rows, *map(int, set(_ROWS.findall(piece)))])
+        if _UNPLACED.search(piece):
+            rows = re.split(rb"</(?:\w+:)?row>", piece)
+            survey.rows += len(rows) - 1
+            survey.columns = max(survey.columns, *(len(_CELL.findall(row)) for row in rows))
         for left, top, right, bottom in _MERGED.findall(piece):
             survey.merged.append((int(top) - 1, _column(left), int(bottom) - 1, _column(right)))
         for attributes, fault in _faults(piece):
