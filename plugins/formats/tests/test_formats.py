@@ -608,6 +608,12 @@ def test_what_could_change_the_answer_is_a_warning(content, code, mended):
     assert code not in codes(mended)
 
 
+@pytest.mark.parametrize(("term", "each", "samples"), [("eventID", 1, 1), ("eventID", 2, 6), ("locality", 1, 1)])
+def test_a_term_that_names_each_record_makes_no_samples(term, each, samples):
+    rows = " / ".join(f"p{i // each},Aus b{i},2" for i in range(12))
+    assert len(read(f"{term},scientificName,individualCount / {rows}")) == samples
+
+
 def test_ranks_above_species_can_be_left_out():
     table = "scientificName,individualCount,taxonRank / Aus bus L.,2,species / Aus,3,genus / Aus (X) bus cus,1,variety"
     assert read(table, reader="darwin-core:ranks=species")[0].frequencies == {3: 1}

@@ -96,9 +96,9 @@ def _sample_term(columns: Columns, options: DarwinCore.Options, terms: list[str]
     records = sum(map(bool, columns.lines))
     for term in filter(columns.filled, terms):
         names = columns.cells[term]
-        if names.count("") <= (1 - _NEARLY_ALL) * len(names) and (
-            records < _FEW or len(set(names[:records])) <= _NEARLY_ALL * records
-        ):
+        # A locality is free text, which in a collection's records is seldom the same twice.
+        most = records * (0.5 if term == "locality" else _NEARLY_ALL)
+        if names.count("") <= (1 - _NEARLY_ALL) * len(names) and (records < _FEW or len(set(names[:records])) <= most):
             columns.source.note(f"Each {columns.heading(term)} is a sample; {overrule}")
             return term
     columns.source.note(f"No term sorts the records into samples, so all are one sample; {overrule}")

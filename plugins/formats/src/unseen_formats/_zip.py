@@ -63,7 +63,7 @@ class Zipped(unseen.Reader):
     """A zip archive of one text table, as eBird and GBIF send their downloads."""
 
     name = "zip"
-    citation = "Python's documentation of zipfile"
+    citation = "The zip format, as Python's zipfile reads it"
     container = True
 
     def recognises(self, source: unseen.Source) -> bool:
