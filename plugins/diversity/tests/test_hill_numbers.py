@@ -14,6 +14,7 @@ import unseen
 import unseen.testing
 from unseen import Sample
 from unseen_diversity import diversities, diversity
+from unseen_diversity._hill import _counts
 
 # Sackett et al. (2011), as in Chao et al. (2014).
 SPIDERS = Sample.from_counts([46, 22, 17, 15, 15, 9, 8, 6, 6, 4, 2, 2, 2, 2] + [1] * 12)
@@ -87,6 +88,16 @@ def test_a_huge_sample_gives_its_population(individuals, method):
             assert one.upper / one.lower < 1.02
 
 
+@pytest.mark.parametrize("occasions", [None, 10**5])
+def test_shortening_a_long_table_changes_under_one_in_a_million(occasions, monkeypatch):
+    counts = np.random.default_rng(4).lognormal(4, 2, 4000).astype(int).clip(0, 10**5)
+    sample = Sample.from_counts(counts, occasions=occasions)
+    sizes = [10, 3000, occasions or counts.sum(), math.inf]
+    short = estimates(sample, size=sizes, method="chao")
+    monkeypatch.setattr(_counts, "_LONGEST", math.inf)
+    assert short == pytest.approx(estimates(sample, size=sizes, method="chao"), rel=1e-6)
+
+
 def test_a_huge_sample_of_rare_classes_is_estimated_as_a_small_one_of_the_same_shape():
     small, huge = (Sample.from_frequencies({1: 400 * k, 2: 150 * k, 3: 60 * k, 5: 20 * k}) for k in (10**2, 10**8))
     for times in (0.5, 2, math.inf):
@@ -102,8 +113,10 @@ def test_richness_is_what_estimate_gives_and_the_profile_starts_there(method):
     assert diversity(SPIDERS, 1e-4, method=method).estimate == pytest.approx(total.estimate, rel=2e-3)
 
 
-def test_the_profile_starts_at_the_total_with_few_occasions_too():
-    sample = Sample.from_frequencies({1: 30, 2: 12, 3: 9}, occasions=3)
+@pytest.mark.parametrize(
+    "sample", [Sample.from_frequencies({1: 30, 2: 12, 3: 9}, occasions=3), Sample.from_frequencies({2: 9, 3: 1})]
+)
+def test_the_profile_starts_at_the_total_with_few_occasions_or_no_singletons(sample):
     assert diversity(sample, 1e-4).estimate == pytest.approx(diversity(sample, 0).estimate, rel=2e-3)
 
 

@@ -54,7 +54,8 @@ class Curve:
         counts = self.counts
         if self.q == 0:
             return Statistic(math.log(total), np.zeros_like(self._grid))
-        uneven = Uneven(counts.n, counts.f1, counts.f2, max(total - counts.classes.sum(), 1e-6))
+        # Half a singleton stands in for none, or the unseen classes would have no share at all.
+        uneven = Uneven(counts.n, max(counts.f1, 0.5), counts.f2, max(total - counts.classes.sum(), 1e-6))
         found = asymptote(counts, self._grid, self.q, uneven)
         return found and Statistic(min(found.value, math.log(total)), found.influence)
 

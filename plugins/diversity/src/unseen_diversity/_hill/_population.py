@@ -22,7 +22,8 @@ _BEYOND = np.exp(np.arange(-12, 110, _STEP))
 _K = np.append(np.arange(1, _FIRST + 1), _FIRST + 0.5 + _BEYOND)
 _WIDTHS = np.append(np.ones(_FIRST), _STEP * _BEYOND)
 _NUDGE = 1e-5
-_NEARLY_EQUAL = 1.001
+# The range of α/(α − 1). Outside it the beta distribution would lose its digits, or its sum would not converge.
+_NEARLY_EQUAL, _MOST_UNEVEN = 1.001, 11
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ class Uneven(Missing):
         """f1·E(1 − p)^k, where p has a beta distribution with α/β = `odds` and (α − 1)/β = `if_equal`."""
         if_equal = self.f1 / (self.n * self.number)
         # One is added to both counts, so that a lack of doubletons leaves the odds above zero.
-        odds = max(2 * (self.f2 + 1) / ((self.n - 1) * (self.f1 + 1)), if_equal * _NEARLY_EQUAL)
+        odds = 2 * (self.f2 + 1) / ((self.n - 1) * (self.f1 + 1))
+        odds = min(max(odds, if_equal * _NEARLY_EQUAL), if_equal * _MOST_UNEVEN)
         beta = 1 / (odds - if_equal)
         alpha = odds * beta
         return np.asarray(

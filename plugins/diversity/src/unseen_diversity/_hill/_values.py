@@ -26,11 +26,13 @@ _FREE_OF_UNSEEN = 2
 # and 0.8, this gave the best interval scores on simulated and real populations.
 _TOGETHER = 0.8
 _LUMPED_DOUBT = 0.1  # classes
+_WIDEST = 1e4  # times the estimate. An upper limit beyond this shows only that the variance has broken down.
 
 _LONG = Caveat(
     "long-extrapolation", "A size is more than twice the sample's, so the estimate there rests on the model."
 )
 _ONE_CLASS = Caveat("one-class", "Only one class was seen, so nothing limits from above how diverse the rest may be.")
+_NO_LIMIT = Caveat("no-upper-limit", "Too few classes were seen often enough to limit this diversity from above.")
 _LUMPED = Measurement.inapplicable("lumped-tail", "The lumped tail hides counts that this number depends on.")
 _SINGLE = Measurement.inapplicable("single-unit", "One individual or occasion says nothing of the others.")
 _TOO_HIGH = Measurement.inapplicable(
@@ -106,12 +108,21 @@ class Hill:
         else:
             places = [Place(target, 1 - coverage.deficit(target)) for target in self._targets]
         beyond = [i for i, place in enumerate(places) if coverage.counts.n < place.size < math.inf]
-        if beyond and self._estimator is None and _FORECAST in context.registry.measures:
+        if beyond and self._forecasts:
+            spec = {"name": _FORECAST, "extrapolation": self._estimator}
             asked: Any = {"coverages" if self._by_coverage else "sizes": [self._targets[i] for i in beyond]}
-            forecasts = measure(self._sample, _FORECAST, level=context.level, registry=context.registry, **asked)
+            forecasts = measure(self._sample, spec, level=context.level, registry=context.registry, **asked)
             for i, forecast in zip(beyond, forecasts, strict=True):
                 places[i] = Place(forecast.size or math.inf, forecast.coverage, forecast)
         return places
+
+    @property
+    def _forecasts(self) -> bool:
+        registry, method = self._context.registry, self._estimator
+        if _FORECAST not in registry.measures or method is None:
+            return _FORECAST in registry.measures
+        name = method.partition(":")[0].strip() if isinstance(method, str) else method.get("name")
+        return name in registry.estimators and "populations" in registry.estimators[name].offers
 
     @cached_property
     def _total(self) -> Estimate | None:
@@ -146,20 +157,26 @@ class Hill:
         if statistic is None:
             return Value(_TOO_HIGH)
 
-        given = place.richness or (self._richness if m == math.inf else None) if q == 0 else None
-        if given is not None:
-            found = given
-        else:
+        found = (place.richness or (self._richness if m == math.inf else None)) if q == 0 else None
+        if found is None:
             found = self._with_sampling_error(statistic, symmetric=q == 0 and m < math.inf)
             if m > n and self._estimator != "chao":
                 found = self._given_the_total(curve, m, found)
-        warnings = [*found.warnings, *[_LONG] * (SUPPORTED * n < m < math.inf and given is None)]
-        if self._sample.observed == 1 and m > n and given is None:
-            found, warnings = replace(found, upper=None), [*warnings, _ONE_CLASS]
-        if q == 0 and m > n and given is None and found.lower is not None and found.estimate is not None:
-            found = replace(found, lower=min(max(found.lower, self._sample.observed), found.estimate))
-        found = replace(found, size=m if m < math.inf else None, coverage=place.coverage, warnings=warnings)
+            found = self._within_reason(found, q, m)
+        found = replace(found, size=m if m < math.inf else None, coverage=place.coverage)
         return Value(_at_least_one(found), statistic.influence)
+
+    def _within_reason(self, value: Measurement, q: float, m: float) -> Measurement:
+        """The limits cut to what is possible, and the warnings that the size and the sample call for."""
+        if value.estimate is None or value.lower is None or value.upper is None:
+            return value
+        counts, seen = self._coverage.counts, self._sample.observed
+        warnings = [*value.warnings, *[_LONG] * (SUPPORTED * counts.n < m < math.inf)]
+        lower = min(max(value.lower, seen), value.estimate) if q == 0 and m > counts.n else value.lower
+        upper = value.upper if counts.incidence else max(min(value.upper, m), value.estimate)
+        if (seen == 1 and m > counts.n) or upper > _WIDEST * value.estimate:
+            return replace(value, lower=lower, upper=None, warnings=[*warnings, _ONE_CLASS if seen == 1 else _NO_LIMIT])
+        return replace(value, lower=lower, upper=upper, warnings=warnings)
 
     def _depends_on_lumped(self, m: float) -> bool:
         """A class seen j times is missed with a chance of at most (1 − m/n)^j."""
@@ -178,6 +195,8 @@ class Hill:
         """Chao's value, with the unseen classes as many as the estimator says, and with its doubt about them."""
         assert chao.estimate is not None
         assert chao.se is not None
+        if curve.q > curve.counts.times.max() and m == math.inf:
+            return _TOO_HIGH
         if curve.q >= _FREE_OF_UNSEEN and chao.estimate <= self._sample.observed:
             return chao
         if (total := self._total) is None:
