@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from .._contract._catalogues import Catalogues
+from .._contract._catalogues import Catalogues, UnknownMethodError
 from .._contract._context import Context
 from .._contract._fit import ANSWERED, Status
 from .._contract._measure import AnyMeasure, Measurement, PairMeasure
@@ -41,9 +41,10 @@ def measure(
     """
     registry = Request(resolve_registry(registry), False, (), level).registry
     name, given = _specs.split(method)
-    if not registry.measures and name not in registry.measures._disputed:
-        raise UsageError(f"There is no measure {name!r}. The package unseen-diversity adds Hill numbers.")
-    chosen = registry.measures[name]
+    try:
+        chosen = registry.measures[name]
+    except UnknownMethodError as error:
+        raise UsageError(f"{error} The package unseen-diversity adds Hill numbers.") from None
     options = _specs.validated(chosen, given)
     context = Context(float(level), registry, None, seed_of(rng), "measure")
     if isinstance(chosen, PairMeasure):

@@ -1,6 +1,7 @@
 """Accumulation curves: how richness and sample coverage grow with the size of a sample."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import unseen
@@ -26,6 +27,18 @@ def __getattr__(name: str) -> Any:
 @unseen.hookimpl
 def unseen_commands() -> list["click.Command"]:
     return [import_module("._command", __name__).command]
+
+
+@unseen.hookimpl
+def unseen_measures() -> list[unseen.Measure]:
+    from ._measure import ExpectedRichness
+
+    return [ExpectedRichness()]
+
+
+@unseen.hookimpl
+def unseen_references() -> list[Path]:
+    return [Path(__file__).with_name("references.json")]
 
 
 @unseen.hookimpl

@@ -40,6 +40,10 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
 @click.option("--to", type=float, metavar="N", help="Where a whole curve ends.  [default: twice the sample]")
 @click.option("--at-least", type=int, default=1, metavar="R", help="Count the classes seen R times or more.")
 @click.option(
+    "--q", callback=_numbers, metavar="Q,Q", help="Curves of the Hill numbers of these orders, such as 0,1,2."
+)
+@click.option("--index", multiple=True, metavar="MEASURE", help="A curve of this measure, from `unseen list`.")
+@click.option(
     "-m",
     "--method",
     metavar="METHOD",
@@ -66,6 +70,7 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
     unseen curve counts.csv --sizes 100,500 --format json
     unseen curve counts.csv --coverage 0.95
     unseen curve table.tsv --equal coverage
+    unseen curve table.tsv --q 0,1,2 --plot diversity.svg
     """
     from . import _text
     from ._curves import curves
@@ -100,11 +105,18 @@ def _drawing(curves: list[Curve], ending: str) -> bytes:
 
     from ._plot import plot
 
-    figure = Figure(figsize=(13, 4.2), layout="constrained")
-    richness, coverage, both = (figure.add_subplot(1, 3, place) for place in (1, 2, 3))
-    plot(curves, richness)
-    plot(curves, coverage, y="coverage")
-    plot(curves, both, x="coverage")
+    panels: list[tuple[list[Curve], dict[str, Any]]]
+    if len(indices := dict.fromkeys(curve.index for curve in curves)) > 1:
+        panels = [([curve for curve in curves if curve.index == index], {}) for index in indices]
+    else:
+        panels = [(curves, {}), (curves, {"y": "coverage"}), (curves, {"x": "coverage"})]
+    columns = min(len(panels), 3)
+    rows = -(-len(panels) // columns)
+    figure = Figure(figsize=(13 / 3 * columns, 4.2 * rows), layout="constrained")
+    for place, (own, axes) in enumerate(panels, 1):
+        legend = plot(own, figure.add_subplot(rows, columns, place), **axes).get_legend()
+        if legend and place > 1:
+            legend.remove()
     file = io.BytesIO()
     figure.savefig(file, format=ending[1:].lower(), dpi=150)
     return file.getvalue()

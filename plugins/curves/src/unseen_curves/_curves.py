@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,6 +15,7 @@ from unseen import UsageError
 from unseen.toolkit import as_sample, as_study
 
 from . import _caveats
+from ._indices import Index, curves_of
 from ._methods import Method, Spec
 from ._request import Request
 from ._results import Curve, Curves
@@ -22,14 +24,17 @@ from ._table import Table
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_MOST_POINTS = 1000
-_LARGEST_SIZE = 1e30
+MOST_POINTS = 1000
+LARGEST_SIZE, HIGHEST_COVERAGE = 1e30, 1 - 1e-12
 _MOST_TIMES_SEEN = 100
 
 
 def curve(sample: unseen.Sample | Any, sizes: Iterable[float] | float | None = None, **options: Any) -> Curve:
     """One sample's curve. The options are those of `curves`."""
-    return curves([as_sample(sample)], sizes, **options)[0]
+    first, *others = curves([as_sample(sample)], sizes, **options)
+    if others:
+        raise UsageError("curve gives one curve. For several orders or indices, use curves.")
+    return first
 
 
 def curves(
@@ -42,6 +47,8 @@ def curves(
     points: int = 40,
     to: float | None = None,
     at_least: int = 1,
+    q: Iterable[float] | float | None = None,
+    index: Iterable[Spec] | Spec | None = None,
     method: Spec | None = None,
     level: float = 0.95,
     replicates: int = 200,
@@ -59,6 +66,7 @@ def curves(
         equal: Instead, one point at the largest size or coverage that every sample supports.
         points, to: Otherwise this many sizes, up to `to` or else twice the sample's size.
         at_least: Count only the classes seen this many times or more.
+        q, index: Instead of richness, a curve for each Hill number of these orders, and each of these measures.
         method: How to extrapolate: `auto`, or where that is not installed `chao`, which is iNEXT's way. Or
             `rational-function`, `pitman-yor`, `good-toulmin`, or an estimator that offers a mixing distribution.
         level: The confidence level of the bands.
@@ -78,21 +86,23 @@ def curves(
     request = Request(
         sizes=_sizes(sizes),
         times=_numbers(times, 1e-30, 1e12, "times must be a number above 0, and at most 1e12"),
-        coverages=_numbers(coverage, 1e-300, 1 - 1e-12, "A coverage must lie between 0 and 1, such as 0.95"),
-        points=_whole("points", points, 3, _MOST_POINTS),
+        coverages=_numbers(coverage, 1e-300, HIGHEST_COVERAGE, "A coverage must lie between 0 and 1, such as 0.95"),
+        points=_whole("points", points, 3, MOST_POINTS),
         to=None if to is None else _sizes([to])[0],
         method=Method.named(method, at_least, seed, registry, to_coverage=to_coverage),
         level=level,
         replicates=_whole("replicates", replicates, 20, 100_000),
     )
+    indices = Index.asked(_numbers(q, 0, 1e300, "An order q must be a number, 0 or more"), index, request)
     if equal is not None:
         request = _at_equal(request, samples, equal)
+    work = partial(curves_of, request=request, indices=indices)
     if len(samples) == 1:
-        return Curves([request(samples[0])])
+        return Curves(work(samples[0]))
     found = Curves()
     with unseen.progress(len(samples), "Curves") as advance:
-        for result in (map if executor is None else executor.map)(request, samples):
-            found.append(result)
+        for result in (map if executor is None else executor.map)(work, samples):
+            found.extend(result)
             advance(1)
     return found
 
@@ -114,15 +124,15 @@ def _at_equal(request: Request, samples: list[unseen.Sample], equal: str) -> Req
 
 
 def _sizes(given: Any) -> tuple[float, ...]:
-    return _numbers(given, 1, _LARGEST_SIZE, "A size must be a number from 1 to 1e30")
+    return _numbers(given, 1, LARGEST_SIZE, "A size must be a number from 1 to 1e30")
 
 
 def _numbers(given: Any, least: float, most: float, rule: str) -> tuple[float, ...]:
     if given is None:
         return ()
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not 0 < len(values) <= _MOST_POINTS:
-        raise UsageError(f"A curve has from 1 to {_MOST_POINTS} points, and {len(values)} were asked for.")
+    if not 0 < len(values) <= MOST_POINTS:
+        raise UsageError(f"A curve has from 1 to {MOST_POINTS} points, and {len(values)} were asked for.")
     for value in values:
         if not isinstance(value, Real) or value < least or not value <= most:
             raise UsageError(f"{rule}. It was {value!r}.")

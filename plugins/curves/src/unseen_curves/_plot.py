@@ -29,6 +29,8 @@ def plot(
         raise unseen.UsageError("Plot estimate against size or coverage, or coverage against size.")
     axes = Figure(layout="constrained").subplots() if axes is None else axes
     given = [curves] if isinstance(curves, Curve) else list(curves)
+    # A sample keeps its colour in every panel, even if it has no curve in some.
+    colours = {id(curve): f"C{place}" for place, curve in enumerate(given)} if len(given) <= _MOST_NAMED else {}
     drawn = [curve for curve in given if any(point.estimate is not None for point in curve.points)]
     few = len(drawn) <= _MOST_NAMED
     lines = []
@@ -38,7 +40,8 @@ def plot(
         size, across, up, low, high = (
             np.array([getattr(point, name) for point in points], float) for name in ("size", x, y, *band)
         )
-        style = {"color": f"C{index}"} if few else {"color": "C0", "alpha": 0.4, "linewidth": 0.8, "markersize": 3}
+        colour = colours.get(id(curve), f"C{index}")
+        style = {"color": colour} if few else {"color": "C0", "alpha": 0.4, "linewidth": 0.8, "markersize": 3}
         n = float(curve.size or 0)
         lines += axes.plot(across[size <= n], up[size <= n], **style)
         last_inside = max((size <= n).sum() - 1, 0)
@@ -46,21 +49,24 @@ def plot(
         axes.plot(across[size == n], up[size == n], "o", **style)
         # A band at fixed sizes would be too narrow for comparing at a fixed coverage.
         if few and (x == "size" or points[0].more is not None):
-            shade = {"color": f"C{index}", "alpha": 0.18, "linewidth": 0}
+            shade = {"color": colour, "alpha": 0.18, "linewidth": 0}
             if curve.predictive and y == "estimate" and (size == n).any():
                 # A forecast's band opens from what was seen.
                 axes.fill_between(across, low, high, where=size <= n, **shade)
                 axes.fill_between(across, *np.where(size == n, up, [low, high]), where=size >= n, **shade)
             else:
                 axes.fill_between(across, low, high, **shade)
-    if few and any(curve.sample for curve in drawn):
+    indices = list(dict.fromkeys(curve.index for curve in given))
+    names = [[(curve.sample or "")[:40], curve.index if len(indices) > 1 else None] for curve in drawn]
+    if few and any(map(any, names)):
         legend = axes.legend(lines, ["sample"] * len(lines), frameon=False, fontsize="small")
-        for text, curve in zip(legend.get_texts(), drawn, strict=True):
-            text.set(text=(curve.sample or "")[:40], parse_math=False)
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=": ".join(filter(None, name)), parse_math=False)
     units = " or ".join(sorted({curve.unit for curve in given})).capitalize()
     axes.set_xlabel(units if x == "size" else "Sample coverage")
     often = max((curve.at_least for curve in given), default=1)
     classes = "Classes" if often == 1 else f"Classes seen {often} times or more"
-    axes.set_ylabel(classes if y == "estimate" else "Sample coverage")
+    label = "Estimate" if len(indices) > 1 else next(filter(None, indices if often == 1 else ()), classes)
+    axes.set_ylabel(label if y == "estimate" else "Sample coverage", parse_math=False)
     axes.set_ylim(bottom=0)
     return axes

@@ -33,7 +33,7 @@ class Point:
     chance_new: float | None = None
 
 
-_SHOWN = ("sample", "group", "size", "part", "estimate", "lower", "upper", "coverage", "warning_codes")
+_SHOWN = ("sample", "group", "index", "size", "part", "estimate", "lower", "upper", "coverage", "warning_codes")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -47,6 +47,7 @@ class Curve(Tabular):
         missed, chance_new: At the sample's own size, 1 − coverage and the chance of a new class next.
         predictive: Whether the bands beyond the sample are for what it will show when it has grown. Otherwise they
             hold the sampling error of the method's number.
+        index, q: Where they were asked for, what the points estimate in place of richness, and its order.
     """
 
     _shown = _SHOWN
@@ -64,13 +65,16 @@ class Curve(Tabular):
     chance_new: float | None = None
     predictive: bool = False
     group: str | None = None
+    index: str | None = None
+    q: float | None = None
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat dict for each point."""
-        facts = {"unit": self.unit, "method": self.method, "level": self.level}
+        facts: dict[str, Any] = {"unit": self.unit, "method": self.method, "level": self.level}
         codes = " ".join(warning.code for warning in self.warnings)
         facts |= {"warning_codes": codes, "at_least": self.at_least}
         facts |= {} if self.group is None else {"group": self.group}
+        facts |= {} if self.index is None else {"index": self.index, "q": self.q}
         return [{"sample": self.sample, **vars(point), **facts} for point in self.points]
 
 

@@ -17,7 +17,8 @@ def rows(curves: Sequence[Curve], by_coverage: bool) -> list[dict[str, Any]]:
     sizes = ("size_lower", "size_upper", "more") if by_coverage else ()
     coverages = () if by_coverage else ("coverage_lower", "coverage_upper", "chance_new")
     group = ("group",) if any(curve.group not in (None, curve.sample) for curve in curves) else ()
-    keys = ("sample", *group, "size", *sizes, "estimate", "lower", "upper", "coverage", *coverages, "part")
+    index = ("index",) if any(curve.index for curve in curves) else ()
+    keys = ("sample", *group, *index, "size", *sizes, "estimate", "lower", "upper", "coverage", *coverages, "part")
     return [{key.replace("_", " "): _shown(key, row.get(key)) for key in keys} for c in curves for row in c.to_rows()]
 
 
@@ -35,18 +36,27 @@ def explanation(curves: Sequence[Curve], by_coverage: bool) -> str:
     units = " or ".join(sorted({curve.unit for curve in curves}))
     methods = " or ".join(sorted({curve.method for curve in curves}))
     often = f" to be seen {first.at_least} times or more" * (first.at_least > 1)
+    others = any(curve.index and curve.q != 0 for curve in curves)
+    what = "value" if others else "number of classes"
     text = (
-        f"The estimate is the number of classes expected{often} among that many {units}, with its "
+        f"The estimate is the {what} expected{often} among that many {units}, with its "
         f"{100 * first.level:g}% band. Extrapolation rests on {methods}"
     )
-    text += ", and its band is for what this sample will show when it has grown." if first.predictive else "."
+    whose = "the band of richness" if others else "its band"
+    predictive = any(curve.predictive for curve in curves)
+    text += f", and {whose} is for what this sample will show when it has grown." if predictive else "."
     if by_coverage:
         text += f' "more" is how many further {units} the coverage needs.'
-    if len(curves) > 1:
+    if _samples(curves) > 1:
         text += " Each sample is taken by itself, not pooled with the others."
     elif first.missed and first.chance_new:
         text += f" {_next_unit(first.unit, first.missed, first.chance_new)}"
     return text
+
+
+def _samples(curves: Sequence[Curve]) -> int:
+    """Each sample has a curve for every index."""
+    return len(curves) // len({curve.index for curve in curves})
 
 
 def _next_unit(unit: str, missed: float, chance_new: float) -> str:
@@ -70,14 +80,16 @@ def _share(share: float) -> str:
 def warnings(curves: Sequence[Curve]) -> list[unseen.Caveat]:
     """Each warning once, with the samples that it concerns."""
     concerned: dict[unseen.Caveat, list[str]] = defaultdict(list)
-    for curve in curves:
-        for warning in curve.warnings:
-            concerned[warning].append(str(curve.sample))
-    if len(curves) == 1:
+    samples = _samples(curves) if curves else 1
+    each = len(curves) // samples or 1
+    for start in range(0, len(curves), each):
+        for warning in dict.fromkeys(warning for curve in curves[start : start + each] for warning in curve.warnings):
+            concerned[warning].append(str(curves[start].sample))
+    if samples == 1:
         return list(concerned)
     found = []
     for warning, names in concerned.items():
         rest = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-        where = "All samples" if len(names) == len(curves) else ", ".join(names[:_MOST_NAMES]) + rest
+        where = "All samples" if len(names) == samples else ", ".join(names[:_MOST_NAMES]) + rest
         found.append(unseen.Caveat(warning.code, f"{where}: {warning.message}"))
     return found

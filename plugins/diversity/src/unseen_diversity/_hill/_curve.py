@@ -17,6 +17,7 @@ class Curve:
     def __init__(self, coverage: Coverage, grid: Floats, q: float) -> None:
         self.counts, self.missing, self.coverage = coverage.counts, coverage.missing, coverage
         self._grid, self.q = grid, q
+        self._populations: dict[float, Statistic | None] = {}
 
     @cached_property
     def observed(self) -> Statistic:
@@ -51,6 +52,11 @@ class Curve:
 
     def population_of(self, total: float) -> Statistic | None:
         """The population, if it has this many classes."""
+        if total not in self._populations:
+            self._populations[total] = self._population_of(total)
+        return self._populations[total]
+
+    def _population_of(self, total: float) -> Statistic | None:
         counts = self.counts
         if self.q == 0:
             return Statistic(math.log(total), np.zeros_like(self._grid))
