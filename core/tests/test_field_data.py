@@ -17,8 +17,8 @@ CORE = unseen.Registry()
 RNG = np.random.default_rng(1)
 SURVEY = pd.DataFrame(RNG.poisson(RNG.lognormal(-1, 1.6, 80) * RNG.lognormal(0, 0.3, (20, 1))))
 LATIN = [f"Carabus {a}{b}ensis" for a in "abcdefgh" for b in "abcdefghij"]
-CODES = [f"{a}{b}".upper() for a in "abcdefgh" for b in "bcdfghjklm"]
-WOOD = SURVEY.set_axis(CODES, axis=1).set_axis(pd.Index([f"w{i}" for i in range(20)], name="site"))
+COMMON = [f"{a}{b} {c}" for a in "BCDFGHJK" for b, c in zip("aeiouaeiou", ["owl"] * 5 + ["gull"] * 5, strict=True)]
+WOOD = SURVEY.set_axis(COMMON, axis=1).set_axis(pd.Index([f"w{i}" for i in range(20)], name="site"))
 
 
 def read(text, **keywords):
@@ -86,7 +86,7 @@ FACTS = {
     "Depth (m)": RNG.integers(0, 9, 20),
 }
 DOUBTFUL = {
-    "moisture": RNG.integers(25, 45, 20),
+    "feuchte": RNG.integers(25, 45, 20),
     "hoehe": RNG.integers(40, 2000, 20),
     "grade": RNG.integers(2, 5, 20),
     "tree": np.sort(RNG.choice(np.arange(1, 900), 20, replace=False)),
@@ -133,7 +133,7 @@ def pasted(done):
 @pytest.mark.parametrize("first", [True, False])
 @pytest.mark.parametrize("name", DOUBTFUL)
 def test_a_doubt_is_a_question_whose_answers_can_be_pasted(name, first, run):
-    frame = beside("north", FACTS["north"], True, beside(f"the {name}", DOUBTFUL[name], first))
+    frame = beside("north", FACTS["north"], True, beside(name, DOUBTFUL[name], first))
     assert pasted(run(frame.to_csv())) == [RICHNESS, [n + 1 for n in RICHNESS]]
     # A heading unlike those of the species is a second sign, which settles it.
     assert observed(read(beside(name, DOUBTFUL[name], first, WOOD.set_axis(LATIN, axis=1)).to_csv())) == RICHNESS
@@ -157,6 +157,13 @@ def test_a_dominant_class_raises_no_question():
         ("word,freq,letters / the,9,3 / of,3,2 / cat,1,3", [3]),
         ("site,plant species,bee species / A,p,x / A,p,y / A,q,x / A,q,y / A,r,x / A,r,y", [3]),
         ("species,n / x,1 / y,1 / x,2", [2]),
+        ("ID,Lake,Fish,Count / R1,E,perch,3 / R2,E,pike,1 / R3,H,perch,2 / R4,H,pike,5 / R5,E,eel,1", [3, 2]),
+        ("userId,movieId,plays / 7,30,1 / 7,31,2 / 7,35,1 / 9,30,1 / 9,31,4", [3, 2]),
+        ("plot,number,species,dbh / A,1,oak,31.5 / A,2,oak,12.1 / A,3,ash,40.2 / B,1,elm,22.0", [2, 1]),
+        ("Site,Canopy cover,Robin,Wren,Jay / A,80,3,1,0 / B,45,0,2,1 / C,0,1,0,4", [2, 2, 2]),
+        ("st,gat,ile / 5,a,2 / 2,b,6 / 5,b,1 / 2,c,1 / 5,c,1 / 2,a,3 / 5,d,1 / 2,d,2", [4, 4]),
+        ("allele,count / 142,12 / 144,3 / 146,1 / 150,7", [4]),
+        ("site,species,males,females / A,x,1,0 / A,y,0,2 / B,x,1,1", [2, 1]),
     ],
 )
 def test_the_first_command_offered_is_the_likeliest_reading(text, expected, run):
@@ -179,6 +186,20 @@ def test_the_first_command_offered_is_the_likeliest_reading(text, expected, run)
         ("1,the,6,0.6 / 2,of,3,0.3 / 4,cat,1,0.1 / 5,a,0,0 / 7,b,0,0", {"input": {1: 1, 3: 1, 6: 1}}),
         ("site,beetles,oak,ash,elm / A,31,20,10,1 / B,12,0,9,3", {"A": {1: 1, 10: 1, 20: 1}, "B": {3: 1, 9: 1}}),
         ("the,9 / of,7 / Total,2 / Mean,1 / cat,1", {"input": {1: 2, 2: 1, 7: 1, 9: 1}}),
+        ("plot,x,y,oak,ash / 1,10,20,3,0 / 2,30,25,1,2", {"1": {3: 1}, "2": {1: 1, 2: 1}}),
+        ("site,sample,species,n / N,1,x,3 / N,2,y,1 / S,1,z,2", {"N 1": {3: 1}, "N 2": {1: 1}, "S 1": {2: 1}}),
+        ("site,genus,sp,count / A,Salix,alba,3 / A,Abies,alba,1", {"A": {1: 1, 3: 1}}),
+        ("site,Gattung,species,n / A,Salix,alba,3 / A,Abies,alba,1 / A,Pinus,nigra,1", {"A": {1: 2, 3: 1}}),
+        ("site,type,name,count / A,bird,robin,3 / A,bird,wren,1 / A,mammal,fox,1", {"A": {1: 2, 3: 1}}),
+        ("species,Long Key,Code Creek / oak,3,0 / ash,1,2", {"Long Key": {1: 1, 3: 1}, "Code Creek": {2: 1}}),
+        ("species,Small (ha),Large (ha) / oak,3,0 / ash,1,2", {"Small (ha)": {1: 1, 3: 1}, "Large (ha)": {2: 1}}),
+        ("species,Spring,Fall / oak,25,30 / ash,25,2 / elm,22,0", {"Spring": {22: 1, 25: 2}, "Fall": {2: 1, 30: 1}}),
+        ("word,count / other,5 / none,2 / cat,1", {"input": {1: 1, 2: 1, 5: 1}}),
+        ("times,species,individuals / 1,50,50 / 2,30,60 / 3,19,57", {"input": {1: 50, 2: 30, 3: 19}}),
+        (
+            "Site,oak,ash,elm,N,S / A,9,9,9,27,3 / B,0,8,8,16,2 / C,1,1,1,3,3",
+            {"A": {9: 3}, "B": {8: 2}, "C": {1: 3}},
+        ),
         ("count\tcdr3\td / 5\tCASSA\t / 1\tCASSB\t", {"input": {1: 1, 5: 1}}),
         ("species,A,B / oak,X, / ash,x,X / elm,,", {"A": {1: 2}, "B": {1: 1}}),
         ("site,oak,ash,elm / A,TRUE,FALSE,TRUE / B,FALSE,FALSE,TRUE", {"A": {1: 2}, "B": {1: 1}}),
@@ -188,6 +209,22 @@ def test_the_first_command_offered_is_the_likeliest_reading(text, expected, run)
 )
 def test_records_as_fieldwork_leaves_them(text, expected):
     assert tables(read(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("block,plot,species,n / N,1,x,3 / N,2,y,1 / S,1,z,2 / S,2,z,2", "guessed-samples"),
+        ("ST,isolates / 1,40 / 2,3 / 3,1 / 4,1 / 5,12 / 8,1", "guessed-layout"),
+        ("Sample,Sex,Alter,Lane,Visit / a,M,11,A,8 / b,F,9,A,6 / c,M,12,C,10", "guessed-columns"),
+        ("oak,1 / oak,2 / ash,1", "repeated-classes"),
+        ("taxon,A / oak,1 / unclassified,90", "mostly-unclassified"),
+        ("site,species,n / A,x,1 / A,y, / B,z,2", "blank-counts"),
+        ("site,species,n / A,x,1 / A,y,2 / NA,z,2", "rows-left-out"),
+    ],
+)
+def test_a_guess_that_could_change_the_answer_is_a_warning(text, code):
+    assert codes(read(text)) == {code}
 
 
 def test_unclassified_rows_can_be_kept():

@@ -106,6 +106,18 @@ def test_bad_groups_and_metadata():
     assert {"It lacks D.", "It has rows for no sample: Z."} <= set(read(BARE, META).notes)
 
 
+def test_row_numbers_in_the_metadata_do_not_pass_for_the_samples_names():
+    counts, rows = "plot,oak,ash\n1,9,1\n2,4,0\n3,1,5\n", "1,3,hedge\n2,1,wood\n3,2,wood\n"
+    assert tables(read(counts, f",plot,g\n{rows}", by="g", pool=True))["hedge"] == {1: 1, 5: 1}
+    with pytest.raises(DataError, match="Choose with --id-column Parzelle or"):
+        read(counts, f",Parzelle,g\n{rows}")
+
+
+def test_a_fact_about_the_classes_groups_nothing():
+    with pytest.raises(UsageError, match="nothing here describes the samples"):
+        read("species,family,p1,p2\noak,Fag,3,1\nbeech,Fag,1,0\nash,Ole,1,2\n", by="family", pool=True)
+
+
 def test_the_counts_follow_the_list():
     study = read(WIDE)
     study.sort(key=lambda sample: sample.name, reverse=True)
@@ -117,7 +129,7 @@ def test_the_counts_follow_the_list():
     assert (study.classes, study.counts.toarray()[-1].tolist()) == (["oak", "ash", "elm", "yew"], [1, 0, 0, 4])
     study.append(Sample.from_counts([1, 2], name="G"))
     assert study.counts is study.classes is None
-    with pytest.raises(DataError, match="'G' says how many classes were seen how often, but not which"):
+    with pytest.raises(DataError, match="'G' came without the table of its classes"):
         study.pool()
 
 

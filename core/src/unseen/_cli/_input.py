@@ -159,7 +159,12 @@ class Inputs:
                 if not self._quiet:
                     tell(told[-1])
         # With a file missing, a pool of the rest would pass for the whole.
-        study = gathering.study() if self._all_read or not (gathering.pool or settings.incidence) else Study()
+        try:
+            study = gathering.study() if self._all_read or not (gathering.pool or settings.incidence) else Study()
+        except UnclearError as error:
+            tell(f"Error: {error}")
+            _offer(error, [])
+            raise click.exceptions.Exit(2) from None
         if study.notes and not self._quiet:
             tell(" ".join(study.notes))
         study.notes[:0] = told

@@ -13,6 +13,7 @@ from ._table import Origin, Table, is_missing, stacked
 from ._words import listed, unknown
 
 _MOST_NAMED = 20
+LOOSE = Origin("the samples", "pooled")  # The origin of a sample that no file or table came with.
 
 
 class Member(NamedTuple):
@@ -91,6 +92,11 @@ def _parts(table: Table, column: str) -> dict[int, list[Member]]:
 def combined(members: Sequence[Member], by: str | None, incidence: bool, notes: list[str]) -> list[Member]:
     """One sample for each group; or without `by`, for each assemblage."""
     for sample, origin in members:
+        if origin.source == LOOSE.source:
+            raise DataError(
+                f"The sample {sample.name!r} came without the table of its classes, so it cannot be combined. "
+                "To choose among a Study's samples, slice it or use unseen.read(study, samples=[...])."
+            )
         if origin.table is None:
             raise DataError(
                 f"{origin.source} says how many classes were seen how often, but not which, so its samples cannot be "

@@ -13,7 +13,7 @@ CLASS_WORDS = {
     *("taxon", "taxa", "taxonomy", "taxid", "species", "sp", "spp", "scientific", "scientificname"),
     *("otu", "otus", "otuid", "asv", "asvid", "feature", "featureid", "class", "type", "gene", "word", "sequence"),
     *("spcode", "sppcode", "speciesid", "speciescode", "speciesname", "taxonid", "morphospecies", "lemma"),
-    *("especie", "especies", "espécie", "espèce", "espece", "specie", "soort", "artname"),
+    *("especie", "especies", "espécie", "espèce", "espece", "specie", "soort", "artname", "epithet"),
 }
 _LABEL_WORDS = {"id", "ids", "name", "names", "label", "code", "row", "common", "latin"}
 _FILLER = {"of", "per", "seen", "observed", "caught"}

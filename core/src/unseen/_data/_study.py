@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self, SupportsIndex, overload
 
 from ._errors import DataError
-from ._grouping import Member, combined
+from ._grouping import LOOSE, Member, combined
 from ._sample import Sample
-from ._table import Origin, Stacked, stacked
+from ._table import Stacked, stacked
 
 _MOST_SHOWN = 10
 
@@ -34,10 +34,7 @@ class Study(list[Sample]):
     def _members(self, samples: Iterable[Sample] | None = None) -> list[Member]:
         # Equal samples may have different classes, so each is known by its identity.
         known = {id(member.sample): member for member in self._known}
-        return [
-            known.get(id(sample)) or Member(sample, Origin(f"The sample {sample.name!r}", "pooled"))
-            for sample in (self if samples is None else samples)
-        ]
+        return [known.get(id(sample)) or Member(sample, LOOSE) for sample in (self if samples is None else samples)]
 
     def _stacked(self) -> Stacked | None:
         origins = [member.origin for member in self._members()]

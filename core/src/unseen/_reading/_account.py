@@ -21,6 +21,9 @@ class Role(NamedTuple):
 
 @dataclass
 class Account:
+    """`of_words` says that the classes are words, so that `unknown` is one of them."""
+
+    of_words: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)
     roles: list[Role] = field(default_factory=list)

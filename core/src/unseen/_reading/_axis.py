@@ -68,7 +68,7 @@ def find_axis(counts: Any, sides: Sides, settings: Settings, account: Account) -
 
 def _of_metadata(sides: Sides, settings: Settings) -> list[Sign]:
     if grouping := [name for name in sides.corner if name.casefold() in settings.grouping]:
-        return [Sign(_CERTAIN, f"the column {grouping[0]!r} groups them")]
+        return [Sign(2 * _SUGGESTIVE, f"the column {grouping[0]!r} groups them")]
     down, across = (_match(names, settings.described) for names in (sides.down, sides.across))
     if max(down, across) <= 2 * min(down, across) or max(down, across) < 0.25:
         return []

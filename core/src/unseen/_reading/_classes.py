@@ -18,8 +18,9 @@ from ._names import are_words
 _UNPLACED = (
     r"un(?:classified|assigned|known|identified|determined|annotated|mapped|aligned|binned)(?: (?:reads|species|taxa))?"
     r"|(?:not|cannot be) (?:assigned|classified|identified)(?: .*)?|no (?:blast )?hits?|no feature|indet|others?"
-    r"|none|no (?:catch|species|birds|fish|animals?)|empty|nothing"
 )
+# In records, these hold the place of a sample that found nothing.
+_NOTHING = re.compile(r"(?i)none|no (?:catch|species|birds|fish|animals?)|empty|nothing")
 _MAY_BE = re.compile(r"(?i)\W*_*(?:[a-z]__)?(?:un|no|cannot|indet|other|empty)")
 
 
@@ -30,7 +31,7 @@ def settled(table: CountTable, keep_unclassified: bool, account: Account) -> Cou
     names = list(map(str, table.classes))
     if table._records is None and not all(map(str.isascii, names)):
         table, names = _merged(table, names, account)
-    if keep_unclassified or not (unplaced := _unplaced(names)):
+    if keep_unclassified or account.of_words or not (unplaced := _unplaced(names, table._records is not None)):
         return table
     counts = _matrix(table.counts)
     total = counts[:, unplaced].sum()
@@ -38,6 +39,12 @@ def settled(table: CountTable, keep_unclassified: bool, account: Account) -> Cou
         f"Left out, as no class: {listed((repr(names[i][:40]) for i in unplaced), most=3)}, with a count of "
         f"{total:,.0f}. To count {'it' if len(unplaced) == 1 else 'them'}, use --keep-unclassified."
     )
+    if 2 * total > (everything := counts.sum()):
+        account.warn(
+            "mostly-unclassified",
+            f"{total / everything:.0%} of the count was left out as no class, under names such as "
+            f"{names[unplaced[0]][:40]!r}. The result is of the rest alone; --keep-unclassified keeps them.",
+        )
     kept = np.delete(np.arange(len(names)), unplaced)
     records = table._records and table._records.of_classes(kept)
     return replace(table, counts=counts[:, kept], classes=[names[i] for i in kept.tolist()], _records=records)
@@ -47,8 +54,12 @@ def _matrix(counts: Any) -> Any:
     return counts.tocsr() if hasattr(counts, "tocsr") else np.asarray(counts)
 
 
-def _unplaced(names: list[str]) -> list[int]:
-    found = [i for i, name in enumerate(names) if _MAY_BE.match(name) and _is_no_class(name)]
+def _unplaced(names: list[str], records: bool) -> list[int]:
+    found = [
+        i
+        for i, name in enumerate(names)
+        if _MAY_BE.match(name) and (_is_no_class(name) or (records and _NOTHING.fullmatch(name)))
+    ]
     if not found or len(found) == len(names) or are_words(names):
         return []
     # Where a name heads many rows, it is the taxonomy of classes that have no name of their own.

@@ -3,7 +3,7 @@
 pandas, scipy and biom are never imported here: their tables are known by their members.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -110,7 +110,7 @@ def is_block(table: Any, settings: Settings) -> bool:
         return False
     if _is_bare(table):
         return all(kind.kind in "iuf" for kind in set(table.dtypes)) and not _may_be_frequencies(table, settings)
-    return _is_plain(indexed(table))
+    return _is_plain(table := indexed(table)) and not _has_odd_edge(table)
 
 
 def _may_be_frequencies(frame: Any, settings: Settings) -> bool:
@@ -135,15 +135,28 @@ def as_text(table: Any, settings: Settings) -> tuple[str, bool]:
     table = _framed(table)
     # pandas numbers the columns of a file that it was told has no header.
     headed = not (is_frame(table) and _is_bare(table)) or bool(settings.header or settings.labels or settings.columns)
+    labelled = _is_labelled(table)
     if is_frame(table):
+        # The rows of a block of counts keep their numbers as names. A missing word is a blank, and a missing count NA.
+        labelled = labelled or (headed and not table.empty and _is_plain(table))
         table = table.rename(columns={_UNNAMED: ""})
-    return str(table.to_csv(index=_is_labelled(table), header=headed, na_rep="NA", lineterminator="\n")), headed
+        for place in [place for place, kind in enumerate(table.dtypes) if kind.kind == "O"]:
+            cells = table.iloc[:, place].astype(object)
+            if cells.isna().any() and all(isinstance(cell, str) for cell in cells.dropna()[:100]):
+                table.isetitem(place, cells.where(cells.notna(), ""))
+    return str(table.to_csv(index=labelled, header=headed, na_rep="NA", lineterminator="\n")), headed
 
 
 def _is_plain(frame: Any) -> bool:
     """Whether every cell is a number, and nothing suggests that some are not the counts of a class in a sample."""
     headings, labels = ([str(name) for name in names.tolist()] for names in (frame.columns, frame.index))
-    signs = (_headings.names_labels, _headings.names_identifiers, _headings.names_covariate, _headings.names_rank)
+    signs: tuple[Callable[[str], bool], ...] = (
+        _headings.names_labels,
+        _headings.names_identifiers,
+        _headings.names_covariate,
+        _headings.names_rank,
+    )
+    signs += (_headings.has_unit, _headings.hints_at_covariate)
     return (
         all(kind.kind in "iuf" for kind in set(frame.dtypes))
         and not any(sign(heading) for heading in headings for sign in (*signs, _headings.hints_at_total))
@@ -153,15 +166,13 @@ def _is_plain(frame: Any) -> bool:
         and not (len(headings) > 1 and any(map(_headings.names_times, headings[:2])))
         and not _headings.names_times(str(frame.index.name or ""))
         and not (len(headings) == 1 and frame.index.nlevels > 1)
-        and not _has_odd_edge(frame, headings)
     )
 
 
-def _has_odd_edge(frame: Any, headings: list[str]) -> bool:
-    """Whether the first or last column is never 0 or is not whole, and so needs the look that a file's would get."""
-    if len(headings) < 2 or len(frame) < 3 or _headings.in_series(headings[0], headings[-1]):
+def _has_odd_edge(frame: Any) -> bool:
+    """Whether its first or last column may be a measurement, an id or a total, and needs a file's scrutiny."""
+    headings = [str(heading) for heading in frame.columns[[0, -1]]]
+    if min(frame.shape) < 3 or _headings.in_series(*headings):
         return False
     edges = [frame.iloc[:, i] for i in (0, -1) if not _names.is_class(headings[i])]
-    return any(
-        edge.min() > 2 or edge.min() < 0 or (edge % 1 > 0).any() or edge.is_monotonic_increasing for edge in edges
-    )
+    return any(e.min() > 0 or e.min() < 0 or (e % 1 > 0).any() for e in edges)

@@ -11,7 +11,9 @@ from .._data._grouping import Member
 from .._data._records import canonical
 from .._data._table import is_missing
 from .._data._words import listed, unknown
+from ._account import Answer, unclear
 from ._rows import Row, rows_of
+from ._text._headings import names_identifiers, names_labels
 
 _MOST_NAMED = 20
 
@@ -35,18 +37,32 @@ class Metadata:
         """The values of each column that may name the samples."""
         return [{row[column] for row in self.rows} for column in ([self.id_column] if self.id_column else self.rows[0])]
 
-    def by_name(self, names: Collection[str]) -> dict[str, Row]:
-        """Each row under its sample's name. Unless it is given, the column of names is the first that holds most."""
-        spelled = {canonical(name): name for name in names}
-
-        def column_of_names(column: str) -> list[str]:
-            return [spelled.get(canonical(row[column]), row[column]) for row in self.rows]
-
-        known = set(names)
-        column = self.id_column or max(
-            self.rows[0], key=lambda column: len(known.intersection(column_of_names(column)))
+    def naming(self, names: Collection[str], headings: Collection[str] = ()) -> str:
+        """The column that holds most of the names. `headings` are those above the names in the samples' own file."""
+        if self.id_column is not None:
+            return self.id_column
+        known = set(map(canonical, names))
+        cells = {column: [canonical(row[column]) for row in self.rows] for column in self.rows[0]}
+        matched = {column: len(known.intersection(values)) for column, values in cells.items()}
+        best = [column for column in cells if matched[column] == max(matched.values())]
+        best = (
+            [c for c in best if c in headings] or [c for c in best if names_labels(c) or names_identifiers(c)] or best
         )
-        keys = column_of_names(column)
+        # Row numbers and ranks can hold the same numbers as the names do, in another order.
+        rivals = [
+            c for c in best if cells[c] != cells[best[0]] and len(set(cells[c])) == len(cells[c]) and matched[c] > 1
+        ]
+        if rivals:
+            raise unclear(
+                f"{self.source}: the samples' names could be in {best[0]!r} or in {rivals[0]!r}.",
+                *(Answer(f"names in {column!r}", ["--id-column", column]) for column in (rivals[0], best[0])),
+            )
+        return best[0]
+
+    def by_name(self, names: Collection[str], column: str | None = None) -> dict[str, Row]:
+        """Each row under its sample's name."""
+        column, known, spelled = column or self.naming(names), set(names), {canonical(name): name for name in names}
+        keys = [spelled.get(canonical(row[column]), row[column]) for row in self.rows]
         uses = Counter(key for key in keys if key in known or not is_missing(key))
         if known.isdisjoint(uses):
             raise DataError(
@@ -61,9 +77,12 @@ class Metadata:
 
     def joined(self, members: list[Member], names: Sequence[str], notes: list[str]) -> list[Member]:
         """The members with their rows. `names` are those of all the samples, whether chosen or not."""
-        rows = self.by_name(dict.fromkeys(names))
+        first = members[0]
+        column = self.naming(names, [key for key, value in first.origin.facts.items() if value == first.sample.name])
+        rows = self.by_name(dict.fromkeys(names), column)
         lacking = [sample.name for sample, _ in members if sample.name not in rows]
-        notes.append(f"{self.source} describes {len(members) - len(lacking):,} of the {len(members):,} samples.")
+        found = f"{len(members) - len(lacking):,} of the {len(members):,} samples"
+        notes.append(f"{self.source} describes {found}, by their names in {column!r}.")
         if lacking:
             notes.append(f"It lacks {listed(lacking, most=_MOST_NAMED)}.")
         known = set(names)

@@ -7,7 +7,7 @@ _LOOKED_AT = 200
 # A genus and an epithet, as R and spreadsheets join them. Sites such as `North meadow` lack a Latin ending.
 _BINOMIAL = re.compile(
     r"[A-Z][a-z]*[ ._]+(?:(?:cf|aff|x)[ ._]+)?"
-    r"(?:spp?(?![a-z])|[a-zëæ-]{2,}(?:a|us|um|is|i|ae|[ae]ns|or|[aeiy]x|es|ps|on|fer|ger|o|[al]e|as|ys)(?![a-z]))"
+    r"(?:spp?(?![a-z])|[a-zëæ-]{2,}(?:a|us|um|is|i|ae|[ae]ns|or|[aeiy]x|es|ps|on|[fgt]er|o|[al]e|as|ys)(?![a-z]))"
 )
 _LINEAGE = re.compile(r"(?:^|[;|.])\s*[dkpcofgs]__|[A-Za-z]{3}[^;]*;[^;]*[A-Za-z]{3}[^;]*;")
 _HIGHER_TAXON = re.compile(r"[A-Z][a-z]+(?:idae|aceae|ales|inae|ptera|oidea|poda|phyta|mycota|bacteria)(?![a-z])")
@@ -35,8 +35,13 @@ def is_taxon(name: str) -> bool:
 
 
 def may_be_taxon(name: str) -> bool:
-    """Whether it could be a class among named ones, as a genus, `Carex 2` or `unknown` could."""
-    return bool(re.match(r"[A-Z][a-z]{2,}(?:a|us|um|is|es|x|on|i|ae|e?r|ps)(?![a-z])|(?i:un[ikdca]|other|indet)", name))
+    """Whether it could be a class among named ones, as a genus or `Carex 2` could."""
+    return bool(re.match(r"[A-Z][a-z]{2,}(?:a|us|um|is|es|x|on|i|ae|ps)(?![a-z])", name))
+
+
+def is_catch_all(name: str) -> bool:
+    """`Unknown`, `UNID`, `other beetles`."""
+    return bool(re.match(r"(?i)un[ikdca]|other|indet", name))
 
 
 def is_class(name: str) -> bool:

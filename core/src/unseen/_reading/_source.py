@@ -125,10 +125,10 @@ class FileSource(Source):
     def _delimiter(self) -> str | None:
         return self._grid.delimiter if "_grid" in vars(self) else None
 
-    def read(self) -> list[Part]:
+    def read(self, *, headed: bool = False) -> list[Part]:
         """The samples, by the reader that the user names or that recognises the content."""
         chosen = self._choose()
-        found = self.read_table() if chosen is None else self._run(*chosen)
+        found = self.read_table(header=headed or None) if chosen is None else self._run(*chosen)
         if chosen is None and self._settings.reader is None and self._settings.layout is None:
             self.account.notes += filter(None, (self._ask(r, r.hint) for r in self._registry.readers.values()))
         if chosen is None or not chosen[0].container:
@@ -212,5 +212,4 @@ def read_in_memory(name: str, table: Any, settings: Settings, registry: Catalogu
     if not hasattr(table, "to_csv"):
         raise UsageError(f"{listed(given)} can describe a file or a data frame, not an array.")
     text, headed = _frames.as_text(table, settings)
-    settings = replace(settings, header=True) if headed and settings.header is None else settings
-    return FileSource(name, text, settings, registry, account).read()
+    return FileSource(name, text, settings, registry, account).read(headed=headed)

@@ -1,11 +1,14 @@
 """Frequency tables: how many classes were seen how often."""
 
 from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
 
 from ..._data._errors import DataError
 from ..._data._sample import Sample
-from . import _cells
-from ._columns import Table
+from . import _cells, _headings
+from ._columns import Table, named
 from ._counting import counts_of
 
 
@@ -20,14 +23,27 @@ def first_repeat(frequencies: dict[int, int]) -> int | None:
 
 
 def _may_be_labels(frequencies: list[int], classes: list[int]) -> bool:
-    """Whether the table lacks the rare classes, or has no gap and ends higher than it starts."""
+    """Whether the table lacks the rare classes, leaps up again, or has no gap and ends higher than it starts."""
     unbroken = len(frequencies) > 5 and frequencies == list(range(1, len(frequencies) + 1))
-    return min(frequencies) > 2 or (unbroken and max(classes[len(classes) // 2 :]) > max(classes[:2]))
+    leaps = any(after >= 10 and after > 8 * max(before, 1) for before, after in pairwise(classes[2:]))
+    return min(frequencies) > 2 or leaps or (unbroken and max(classes[len(classes) // 2 :]) > max(classes[:2]))
+
+
+def _set_aside_derived(table: Table) -> None:
+    """Columns that follow from the first two: the individuals at each frequency, and running totals."""
+    j, f, *others = table.values().T.astype(float)
+    derived = (j * f, f.cumsum(), (j * f).cumsum(), f[::-1].cumsum()[::-1])
+    pairs = zip(table.numbers[2:], others, strict=True)
+    if np.count_nonzero(f) > 2 and (found := [c for c, x in pairs if any((x == d).all() for d in derived)]):
+        table.set_aside(found, "what follows from the first two", label=False)
+        table.account.note(f"Not counted: {named(found)}, holding what follows from the first two.")
 
 
 def read_frequencies(table: Table) -> list[Sample]:
     """Frequencies, then for each sample the number of classes seen that often."""
     across = table.settings.samples_in == "rows"
+    if not across and len(table.numbers) > 2:
+        _set_aside_derived(table)
     times: Sequence[str] = [column.cells[0] for column in table.numbers] if across else table.numbers[0].cells
     samples = (len(table.lines) if across else len(table.numbers)) - 1
     if not samples:
@@ -55,7 +71,11 @@ def read_frequencies(table: Table) -> list[Sample]:
     table.say_roles(
         dict.fromkeys(table.numbers, "numbers of classes") | ({} if across else {table.numbers[0]: "frequencies"})
     )
-    if table.settings.layout is None and table.numbers[0].heading is None and _may_be_labels(frequencies, vectors[0]):
+    if (
+        table.settings.layout is None
+        and not _headings.names_times(table.numbers[0].name)
+        and _may_be_labels(frequencies, vectors[0])
+    ):
         doubt = "Its shape is unusual for a frequency table. If column 1 only numbers the classes, use --labels 1."
         table.account.note(doubt)
         table.account.warn("guessed-layout", f"{doubt} To confirm the reading, use --layout frequencies.")

@@ -22,7 +22,7 @@ _CLASSES = {
 _COVARIATES = {
     *("year", "month", "date", "lat", "latitude", "lon", "longitude", "elevation", "elev", "altitude", "ph"),
     *("temperature", "length", "confidence", "percent", "percentage", "proportion", "fraction", "relative"),
-    *("easting", "northing", "lng", "utm", "salinity", "rank"),
+    *("easting", "northing", "lng", "utm", "salinity"),
 }
 # `Day` or `Treatment` can also be the name of a sample.
 _OF_SAMPLES = {
@@ -40,7 +40,7 @@ _OF_SAMPLES = {
     "area",
 }
 _WITH_UNIT = r"[^\d(\[]+[(\[] ?([kcm]?m[2²]?|ha|[km]?g(/[lL])?|%|°C?|bp|min|h) ?[)\]]"
-_IDENTIFIER = {"id", "code", "key", "uuid", "identifier"}
+_IDENTIFIER = re.compile(r"(?i:[\W_](id|uuid|identifier)|[_.](code|key))$|[a-z](I[Dd]|Code|Key)$")
 _VAGUE = {"type", "class", "sequence", "feature"}
 # Words that turn `site` or `species` into a fact about one.
 _NOT_NAMES = {
@@ -51,6 +51,37 @@ _ONLY_AMOUNT = {"count", "counts", "abundance", "abund", "individuals", "ind", "
 _ONLY_AMOUNT |= {"abundancia", "abundância", "abondance", "anzahl", "aantal", "cantidad", "effectif", "individuos"}
 _SHARES = {"cover", "relative", "rel", "percent", "percentage", "pct", "proportion", "fraction", "density", "biomass"}
 _SIZES = {"dbh", "diameter", "girth", "height", "length", "width", "weight", "mass", "age", "svl"}
+_MEASURES = {
+    *(
+        "distance",
+        "dist",
+        "depth",
+        "area",
+        "slope",
+        "aspect",
+        "moisture",
+        "humidity",
+        "rain",
+        "rainfall",
+        "wind",
+        "temp",
+    ),
+    *(
+        "effort",
+        "duration",
+        "nights",
+        "days",
+        "hours",
+        "minutes",
+        "traps",
+        "canopy",
+        "score",
+        "index",
+        "mm",
+        "cm",
+        "km",
+    ),
+}
 _SEEN = {"singletons": "1", "doubletons": "2", "tripletons": "3"}
 _TOTALS = {
     kind + word
@@ -83,7 +114,9 @@ def names_identifiers(heading: str) -> bool:
     numbered = (
         len(words) == 2 and words & {"no", "nr", "num", "number"} and words & SAMPLE_WORDS and " of " not in heading
     )
-    return bool(numbered or (len(words) > 1 and words & _IDENTIFIER)) and not has_digit(heading)
+    return bool(
+        numbered or _IDENTIFIER.search(heading) or ("code" in words and len(words) > 1 and names_labels(heading))
+    ) and not has_digit(heading)
 
 
 def names_samples(heading: str) -> bool:
@@ -124,6 +157,11 @@ def names_amounts(heading: str) -> bool:
     return bool(words & _AMOUNT) and words <= _AMOUNT | {"read", "individual"}
 
 
+def names_numbers(heading: str) -> bool:
+    """`No.`, `value`: as often a tag or a measurement as a count."""
+    return bool(words_of(heading)) and words_of(heading) <= {"number", "num", "no", "value", "frequency"}
+
+
 def hints_at_amounts(heading: str) -> bool:
     """As `names_amounts`, with other words beside: `Bird count`, `n_ind`."""
     words = words_of(heading)
@@ -140,6 +178,26 @@ def names_size(heading: str) -> bool:
     return bool(words_of(heading) & _SIZES)
 
 
+def names_time(heading: str) -> bool:
+    return bool(
+        words_of(heading) & {"year", "month", "week", "day", "date", "time", "season", "visit", "period", "census"}
+    )
+
+
+def names_trait(heading: str) -> bool:
+    """What sorts the individuals of one sample."""
+    return bool(words_of(heading) & {"sex", "stage", "age", "caste", "status", "behaviour", "behavior", "size"})
+
+
+def names_words(heading: str) -> bool:
+    return bool(words_of(heading) & {"word", "words", "lemma", "token", "term", "wordform"})
+
+
+def hints_at_covariate(heading: str) -> bool:
+    """`Canopy cover`, `rain_mm`: a word of measurement among others, which the name of a place may have too."""
+    return bool(words_of(heading) & (_MEASURES | _SIZES | _SHARES | _COVARIATES)) and not has_digit(heading)
+
+
 def names_status(heading: str) -> bool:
     return words_of(heading) <= {"status", "state", "record", "result", "value", "occurrence"}
 
@@ -152,9 +210,12 @@ def names_covariate(heading: str, *, beside_samples: bool = True) -> bool:
     """Numbers that describe a sample or a class, and count nothing: `year`, `elevation (m)`, `%`."""
     words = words_of(heading)
     known = _COVARIATES | _OF_SAMPLES if beside_samples else _COVARIATES
-    if re.fullmatch(_WITH_UNIT, heading):
-        return True
     return heading == "%" or (bool(words & known) and words <= known | {"m", "cm", "abundance", "decimal"})
+
+
+def has_unit(heading: str) -> bool:
+    """`Depth (m)`."""
+    return bool(re.fullmatch(_WITH_UNIT, heading))
 
 
 def names_times(heading: str) -> bool:

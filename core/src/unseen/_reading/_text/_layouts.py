@@ -23,7 +23,7 @@ def choose_layout(table: Table) -> Layout:
         return "frequencies"
     if len(table.lines) == 1 and table.labels and axis is None and not _heads_classes(table):
         return "counts"
-    if axis == "rows" or any(map(_names_rows, table.labels)):
+    if axis == "rows" or any(_names_rows(column) or _headings.names_samples(column.name) for column in table.labels):
         return "table"
     if _headings.names_times(first.name) and (
         len(others) > 1 or _headings.names_classes(others[0].name) or _headings.is_total(others[0].name)
@@ -50,12 +50,16 @@ def choose_layout(table: Table) -> Layout:
         raise _ambiguous(table, "a frequency table of one row", "frequencies", "the counts of two classes", "counts")
     found = _frequencies_or_table(table, counts[0].tolist())
     if found == "frequencies" and _are_scattered(counts[0].tolist(), counts[1].tolist()):
-        raise unclear(
-            f"{table.source} could be ids with their counts, or a frequency table with large gaps.",
-            Answer("ids and counts", ["--labels", "1"]),
-            as_layout("a frequency table", "frequencies"),
-        )
+        raise _ids_or_frequencies(table)
     return found
+
+
+def _ids_or_frequencies(table: Table) -> DataError:
+    return unclear(
+        f"{table.source} could be numbered classes with their counts, or a frequency table.",
+        Answer("numbered classes", ["--labels", str(table.numbers[0].position)]),
+        as_layout("a frequency table", "frequencies"),
+    )
 
 
 def _are_scattered(frequencies: list[int], classes: list[int]) -> bool:
@@ -100,6 +104,8 @@ def _frequencies_or_table(table: Table, first: list[int]) -> Layout:
             return "frequencies"
     elif repeats > max(2, len(first) // 10) and not ascending:
         return "table"
+    if headed and not repeats and _headings.names_amounts(table.numbers[1].name):
+        raise _ids_or_frequencies(table)
     reading = "a frequency table"
     if (row := first_repeat(dict(enumerate(first)))) is not None:
         reading += f" with a repeated row (frequency {first[row]}, line {table.lines[row]})"

@@ -42,10 +42,20 @@ def read_counts(table: Table, layout: Layout) -> CountTable:
         counts = counts.T
     if axis == "columns" and labels and len(set(labels)) < len(labels):
         label, times = Counter(labels).most_common(1)[0]
+        # A lineage or a genus is shared by many classes, and a name by none.
+        taxonomy = ";" in label or any(_headings.names_rank(column.name) for column in naming)
+        if not taxonomy and table.settings.layout is None and len(set(labels)) <= 0.8 * len(labels):
+            account.warn(
+                "repeated-classes",
+                f"The {len(labels):,} rows have only {len(set(labels)):,} names, and each was counted as a class "
+                "of its own. If they are records, name their columns with --columns; to confirm the reading, use "
+                f"--layout {layout}.",
+            )
         account.note(
             f"{label[:40]!r} labels {times} rows. Each row is counted as a class of its own"
             + ("; --layout long adds them up." if width == 1 else ".")
         )
+    account.of_words = axis == "columns" and any(_headings.names_words(column.name) for column in naming)
     if classes and [*map(_headings.frequency_named, classes[:2])] == ["1", "2"]:
         account.note(
             f"{classes[0]!r} and {classes[1]!r} are taken as the names of classes; if they stand for frequencies, use "

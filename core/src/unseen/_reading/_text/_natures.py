@@ -7,7 +7,7 @@ from ._codes import Codes, tallied
 from ._columns import Column, Table
 
 MEASUREMENTS, SERIAL, YEARS, DATES = "fractions or negative numbers", "ranks, ids or row numbers", "years", "dates"
-_SURE_RUN = 5  # rows; fewer can be 1, 2, 3 by chance
+_TELLING_RUN, _SURE_RUN = 5, 8  # rows; fewer can rise, or be 1, 2, 3, by chance
 
 
 def nature(table: Table, column: Column) -> str | None:
@@ -88,10 +88,12 @@ def is_steady(values: Codes) -> bool:
 
 def is_rising(values: Codes) -> bool:
     """Whether they only ever go up, as ids do."""
-    return len(values) >= _SURE_RUN and values[0] > 0 and bool((np.diff(values) > 0).all())
+    return len(values) >= _TELLING_RUN and values[0] > 0 and bool((np.diff(values) > 0).all())
 
 
 def numbers_within(label: Column, values: Codes) -> bool:
-    """Whether they count 1, 2, 3 within each run of a label that recurs, as plots do within sites."""
+    """Whether they count up within each run of a label that recurs, as plots do within sites."""
     same = np.diff(label.cells.codes) == 0
-    return same.sum() >= 2 and not same.all() and values.min() > 0 and bool((np.diff(values)[same] == 1).all())
+    steps = np.diff(values)[same]
+    rising = (steps == 1).all() or (len(steps) >= 10 and (steps > 0).all())
+    return bool(len(steps) >= 2 and not same.all() and values.min() > 0 and rising)

@@ -163,4 +163,13 @@ def _numeric_labels(columns: list[Column]) -> set[Column]:
             or (_has_label_heading(column) and (beside_samples or column is first))
         ):
             found.add(column)
-    return found
+    numbers = [column for column in columns if column not in found and not column.holds_text]
+    measured = {column for column in numbers if _headings.has_unit(column.name)}
+    if {"x", "y"} <= (names := {column.name.lower(): column for column in numbers[:50]}).keys():
+        coordinates = {names["x"], names["y"]}
+        measured |= (
+            coordinates
+            if sum(len(column.name) > 1 for column in numbers) > 1 or len(columns) - len(numbers) > 2
+            else set()
+        )
+    return found | (measured if 2 * len(measured) <= len(numbers) or len(columns) - len(numbers) > 1 else set())

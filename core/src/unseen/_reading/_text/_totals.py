@@ -11,6 +11,7 @@ from . import _headings
 from ._cells import is_text
 from ._codes import Cells, Codes
 from ._columns import Column, Table
+from ._natures import nature
 
 # A last count this large, equal to the sum of this many others, is seldom chance.
 _LARGE, _MANY = 20, 4
@@ -35,11 +36,23 @@ def drop_other_totals(table: Table, *, rows: bool) -> None:
         _drop_columns(table, columns)
     if rows and len(table.lines) > 2 and _last_row_sums(table):
         _drop_rows(table, [len(table.lines) - 1])
+    if len(table.numbers) > 4 and len(table.lines) > 2:
+        _drop_richness(table)
     if not columns and len(table.numbers) > 2:
         for column in (table.numbers[-1], table.numbers[0]):
             if _column_sums(table, column):
                 _drop_columns(table, [column])
                 break
+
+
+def _drop_richness(table: Table) -> None:
+    """One of the last two columns may be each row's number of classes, with its total as the other."""
+    values = table.values()
+    for place, counts in ((-1, slice(-1)), (-1, slice(-2)), (-2, slice(-2))):
+        if all((np.count_nonzero(part[:, counts], axis=1) == part[:, place]).all() for part in (values[:8], values)):
+            if values[:, place].sum() >= 2 * _MANY and np.ptp(values[:, place]):
+                _drop_columns(table, [table.numbers[place]])
+            return
 
 
 def _drop_descriptions(table: Table) -> None:
@@ -78,7 +91,8 @@ def _named_rows(table: Table) -> list[int]:
     prose = bool(named) and any(are_words(column.words) for column in table.labels)
     if table.labels and (words := [row for row, name in named.items() if prose or name.islower()]):
         # In a list of words, `total` and `sum` are classes. They are totals only where the numbers allow it.
-        values = table.values(table.numbers[-1:])[:, 0].tolist()
+        counted = [column for column in table.numbers[-3:] if not nature(table, column)] or table.numbers
+        values = table.values(counted[-1:])[:, 0].tolist()
         running, largest = [0, *accumulate(values)], max(values)
         for row in words:
             adds_up = values[row] in (0, running[row], running[-1] - values[row])

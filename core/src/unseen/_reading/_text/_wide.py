@@ -4,7 +4,7 @@ Such columns stand at the edges, beside the labels. What is plainly no count is 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from ._columns import Column, Table, named
 from ._natures import nature, values_of
 
 _EDGE = 40  # columns at each side that are looked at one by one
+_MOST_STRANGERS = 15  # More in a row are a second kind of name, not exceptions to the first.
 _SPARSE = 0.3  # the share of zeros from which a column that has none stands out
 
 
@@ -85,7 +86,7 @@ def _can_go(table: Table, column: Column, kind: str, rest: list[Column], others:
 def _in_family(column: Column, others: Sequence[Column]) -> bool:
     """Whether its heading is one of theirs: the next in a series, or the name of a class."""
     near = (*others[:3], *others[-3:])
-    lettered = all(len(one.name) == 1 for one in (column, *near))
+    lettered = all(len(one.name) == 1 and one.name.isupper() for one in (column, *near))
     return (
         lettered or _names.is_class(column.name) or any(_headings.in_series(column.name, other.name) for other in near)
     )
@@ -100,7 +101,7 @@ class Doubt(NamedTuple):
 
 _APART = Doubt("stands apart from the counts", "stand apart from the counts")
 _BESIDE = Doubt("stands beside a column that is headed as the counts", "stand beside a column headed as the counts")
-_STRANGE = Doubt("is headed unlike the classes", "are headed unlike the classes")
+_STRANGE = Doubt("is headed unlike the counts", "are headed unlike the counts")
 _RISING = Doubt("only rises, as ids do", "only rise, as ids do")
 _STEADY = Doubt("stays near one level, as a measurement does", "stay near one level, as measurements do")
 _CODED = Doubt("has a few small values and no 0, as a code has", "have a few small values and no 0, as codes have")
@@ -112,8 +113,18 @@ def settle_the_doubtful(table: Table) -> None:
     if table.settings.labels is not None or len(table.numbers) < 2:
         return
     doubts = _doubts(table)
+    scattered = len(_main_run(table)) < min(len(table.numbers), 3) and not doubts
+    if scattered or len(doubts) == len(table.numbers):
+        table.account.warn(
+            "guessed-columns",
+            f"None of {named(table.numbers)} looks like counts, as if the table only described the samples. "
+            "If they are counts, confirm that with --labels.",
+        )
+        return
     for column in sorted((column for column in doubts if len(doubts[column]) > 1), key=lambda c: c.position):
-        table.set_aside([column], f"something else: it {' and '.join(doubt.one for doubt in doubts.pop(column)[:2])}")
+        table.set_aside([column], "a fact about each row")
+        signs = " and ".join(doubt.one for doubt in doubts.pop(column)[:2])
+        table.account.note(f"{str(column).replace('c', 'C', 1)} {signs}.")
     if columns := sorted(doubts, key=lambda column: column.position):
         labels = sorted(table.labels, key=lambda column: (column.repeats, column.position in table.reasons))
         doubt = doubts[columns[0]][0]
@@ -143,6 +154,8 @@ def _doubts(table: Table) -> dict[Column, list[Doubt]]:
     else:
         main, sign = numbers, _APART
     counted = set(main)
+    # A class may be found in every sample, but a sample seldom holds every class.
+    of_samples = any(_headings.names_kinds(c.name) or _names.are_taxa(c.cells[:200]) for c in table.labels[:1])
     outside = [column for column in numbers if column not in counted and not _in_family(column, main)]
     for column in outside:
         found[column].append(sign)
@@ -153,7 +166,9 @@ def _doubts(table: Table) -> dict[Column, list[Doubt]]:
         rest = table.values(sorted(inner[:: len(inner) // 200 + 1], key=lambda column: column.position))[:5000]
         leading = side[0].position <= side[-1].position
         for column in edge:
-            if _in_family(column, inner) or not (doubt := _difference(values_of(table, column), rest, leading)):
+            if _in_family(column, inner) or not (
+                doubt := _difference(values_of(table, column), rest, leading, of_samples)
+            ):
                 break
             found[column].append(doubt)
         for column in outside if len(found) < _EDGE else ():
@@ -162,7 +177,7 @@ def _doubts(table: Table) -> dict[Column, list[Doubt]]:
                 found[column].append(_UBIQUITOUS)
         for column in _strangers(side, outside):
             found[column] += [_STRANGE] * (_STRANGE not in found[column])
-    return dict(found) if len(found) < len(numbers) else {}
+    return dict(found)
 
 
 def _main_run(table: Table) -> list[Column]:
@@ -172,26 +187,33 @@ def _main_run(table: Table) -> list[Column]:
 
 
 def _strangers(side: list[Column], outside: list[Column]) -> list[Column]:
-    """Where the columns are headed by classes, those outside or at the edge whose headings could be no taxon's."""
+    """Those outside or at the edge whose headings are not of the kind that the classes' are, or speak of measuring."""
+    inner = [column.name for column in side[len(side) // 2 :]]
+    # Codes for species are letters of one case, or of one length. Beside other covariates, a looser likeness will do.
+    usual = Counter(map(len, inner)).most_common(1)[0][0]
+    tests: list[Callable[[str], bool]] = [str.isupper, str.islower, lambda name: len(name) == usual]
+    coded = len(inner) > 4 and _names.share(inner, str.isalpha) > 0.9
+    tests = [test for test in tests if coded and _names.share(inner, test) > (0.8 if outside else 0.95)]
+    named_classes = len(inner) > 1 and _names.share(inner, _names.is_class) > 0.7
 
     def is_strange(column: Column) -> bool:
-        return bool(column.name) and not _names.is_class(column.name) and not _names.may_be_taxon(column.name)
+        if not column.name or _names.is_class(column.name) or _names.is_catch_all(column.name):
+            return False
+        unlike = named_classes and not _names.may_be_taxon(column.name)
+        return unlike or not all(test(column.name) for test in tests) or _headings.hints_at_covariate(column.name)
 
-    edge = list(takewhile(is_strange, side[:_EDGE]))
-    inner = [column.name for column in side[len(edge) :]]
-    return (
-        [*edge, *filter(is_strange, outside)] if len(inner) > 2 and _names.share(inner, _names.is_class) > 0.8 else []
-    )
+    edge = list(takewhile(is_strange, side[: min(_EDGE, len(side) - 1)]))
+    return [*(edge if len(edge) <= _MOST_STRANGERS else ()), *filter(is_strange, outside)]
 
 
-def _difference(values: Codes, rest: Codes, leading: bool) -> Doubt | None:
+def _difference(values: Codes, rest: Codes, leading: bool, of_samples: bool) -> Doubt | None:
     """How a column that is never 0 differs from the `rest`."""
     if np.mean(rest <= 2) < 0.1 or values.max() <= 1:
         return None
     height, sparse = len(values), np.mean(rest == 0) >= _SPARSE
     if _natures.is_rising(values):
         return _RISING
-    if _natures.is_steady(values) and (sparse or height > 3 or values.min() > rest.max()):
+    if _natures.is_steady(values) and (height > 4 or values.min() > rest.max()):
         return _STEADY
     if height >= 8 and sparse and values.var() < values.mean():
         return _CODED
@@ -200,7 +222,7 @@ def _difference(values: Codes, rest: Codes, leading: bool) -> Doubt | None:
     falling = totals[: len(totals) // 3 + 1].sum() > 0.8 * totals.sum() or bool((np.diff(totals) <= 0).all())
     ranked = len(totals) > 5 and falling
     high = height > 3 and values.min() >= max(10, np.quantile(rest, 0.9))
-    alone = height >= 8 and sparse and values.min() >= 5 and np.mean(rest.min(axis=0) > 0) < 0.05
-    if (high and values.sum() > (20 if ranked else 5) * totals.max()) or (alone and not ranked):
+    alone = height >= 8 and sparse and (of_samples or values.min() >= 5) and np.mean(rest.min(axis=0) > 0) < 0.05
+    if (high and values.sum() > (20 if ranked else 5) * totals.max()) or (alone and (of_samples or not ranked)):
         return _UBIQUITOUS
     return None

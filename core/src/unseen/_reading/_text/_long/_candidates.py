@@ -15,16 +15,16 @@ MOST_COUNTED = 3  # columns that look like counts; a table with more is wide
 
 @dataclass
 class Roles:
-    """The columns of a long table. Several can make one name, as genus and species do."""
+    """The columns of a long table. Several can make one name, as genus and species do, or one count."""
 
     sample: list[Column] = field(default_factory=list)
     kind: list[Column] = field(default_factory=list)
-    count: Column | None = None
+    count: list[Column] = field(default_factory=list)
 
     def answer(self) -> Answer:
-        roles = {"sample": self.sample, "class": self.kind, "count": [self.count] if self.count else []}
+        roles = {"sample": self.sample, "class": self.kind, "count": self.count}
         flag = ",".join(f"{role}={'+'.join(c.argument for c in columns) or 'none'}" for role, columns in roles.items())
-        counted = f"counted in {self.count}" if self.count else "one individual a row"
+        counted = f"counted in {named(self.count)}" if self.count else "one individual a row"
         return Answer(f"classes in {named(self.kind)}, {counted}", ["--columns", flag])
 
 
@@ -44,8 +44,10 @@ def sample_columns(table: Table, columns: list[Column]) -> list[Column]:
         for column in found:
             fill_down(table, column)
     recurring = [column for column in found if column.repeats]
-    chosen = [column for column in recurring or found if "sample" in column.name.lower()][:1] or recurring or found
-    for column in sorted(chosen, key=lambda column: (len(column.distinct), -column.position)):
+    chosen = recurring or found
+    for column in sorted(
+        chosen, key=lambda column: ("sample" in column.name.lower(), len(column.distinct), -column.position)
+    ):
         others = [other for other in chosen if other is not column]
         chosen = others if others and combinations(others) == combinations(chosen) else chosen
     return chosen
@@ -62,7 +64,9 @@ def third_of_triples(table: Table, kinds: list[Column]) -> list[Column]:
         return []
     (third,) = others
     sorts = third in table.labels or (is_grouping(table, third) and bool(amount_columns(table, counts)))
-    named_otherwise = _headings.names_rank(third.name) or _headings.names_labels(third.name)
+    named_otherwise = (
+        _headings.names_rank(third.name) or _headings.names_labels(third.name) or _headings.names_trait(third.name)
+    )
     return others if sorts and not named_otherwise and third.repeats and not repeat_together([third, *kinds]) else []
 
 
@@ -80,23 +84,39 @@ def class_columns(columns: list[Column]) -> list[Column]:
             len(c.distinct),
         ),
     )
-    genus = [column for column in columns if column.name.lower() == "genus"]
-    epithets = finest.name.lower() == "species" and not _names.are_taxa(list(finest.words)[:200])
-    return [*genus, finest] if epithets else [finest]
+    return [*filter(lambda column: _is_genus_of(column, finest), columns), finest][-2:]
+
+
+def _is_genus_of(column: Column, kind: Column) -> bool:
+    if column is kind or not column.words or _names.are_taxa(list(kind.words)[:200]):
+        return False
+    if column.name.lower() == "genus":
+        return (
+            kind.name.lower() == "species" or combinations([column, kind]) > len(kind.distinct) or _are_epithets(kind)
+        )
+    pairs = [f"{genus} {epithet}" for genus, epithet in zip(column.cells[:200], kind.cells[:200], strict=True)]
+    latin = _names.are_taxa(pairs) and _names.share(list(column.words), _names.may_be_taxon) > 0.6
+    return column.position == kind.position - 1 and latin and _are_epithets(kind)
+
+
+def _are_epithets(column: Column) -> bool:
+    return _names.share(list(column.words), str.islower) > 0.8
 
 
 def class_candidates(columns: list[Column]) -> list[Column]:
-    def names_classes(column: Column) -> bool:
-        return _headings.names_kinds(column.name) or _headings.hints_at_kinds(column.name)
+    found = [c for c in columns if _headings.names_kinds(c.name) or _headings.hints_at_kinds(c.name)]
+    if not all(_headings.is_vague(column.name) for column in found):
+        return found
+    others = [c for c in columns if c not in found and c.words and not _headings.names_rank(c.name)]
 
-    found = list(filter(names_classes, columns))
-    if all(_headings.is_vague(column.name) for column in found):
-        found += [
-            c
-            for c in columns
-            if c not in found and not _headings.names_rank(c.name) and _names.are_taxa(list(c.words)[:200])
-        ]
-    return found
+    def is_finer(column: Column) -> bool:
+        """Whether it divides each `type`, as the names of species do."""
+        named = column.repeats or (_headings.names_labels(column.name) and "name" in column.name.lower())
+        return named and any(
+            combinations([vague, column]) == len(column.distinct) > len(vague.distinct) for vague in found
+        )
+
+    return found + [column for column in others if _names.are_taxa(list(column.words)[:200]) or is_finer(column)]
 
 
 def amount_columns(table: Table, rest: list[Column]) -> list[Column]:
@@ -111,6 +131,13 @@ def is_grouping(table: Table, column: Column) -> bool:
     """Whether its numbers come in rising runs, as those of sorted plots do."""
     steps = np.diff(values := _natures.values_of(table, column))
     return bool(values.min() > 0 and (steps >= 0).all() and 0 < np.count_nonzero(steps) <= len(steps) / 2)
+
+
+def sorts_records(table: Table, column: Column, recurring: list[Column]) -> bool:
+    """Whether its numbers could name samples: they come in runs, or each goes with a recurring name only once."""
+    height = len(table.lines)
+    pairs = height >= 8 and len(column.distinct) <= height / 2 and combinations([*recurring[:1], column]) == height
+    return is_grouping(table, column) or bool(pairs and _natures.values_of(table, column).min() > 0)
 
 
 def repeat_together(columns: list[Column]) -> bool:

@@ -1,13 +1,16 @@
 """Whether the rows of a table are records, rather than classes or samples."""
 
+from typing import Literal
+
+from ... import _names
 from ..._account import layout, unclear
 from .. import _headings, _natures
 from .._columns import Column, Table, combinations
 from ._candidates import (
     MOST_COUNTED,
     amount_columns,
-    is_grouping,
     repeat_together,
+    sorts_records,
     varies_within,
 )
 from ._questions import guesses_at, which_columns
@@ -33,10 +36,10 @@ def are_records(table: Table, samples: list[Column], kinds: list[Column], rest: 
     if wide or not table.labels:
         return False
     if not rest:
-        return recur or (not kinds and not table.numbers and _ask_if_records(table, kinds, rest, counted))
+        return recur or (not kinds and not table.numbers and _ask_if_records(table, rest, counted))
     if recur and not _headings.names_rank(kinds[-1].name) and not _headings.is_vague(kinds[-1].name):
         return _recurring_classes(table, kinds, rest, counted)
-    return not (kinds and not recur) and _ask_if_records(table, kinds, rest, counted)
+    return not (kinds and not recur) and _ask_if_records(table, rest, counted)
 
 
 def _is_numbered(table: Table, samples: list[Column], rest: list[Column]) -> bool:
@@ -69,31 +72,33 @@ def _recurring_classes(table: Table, kinds: list[Column], rest: list[Column], co
     )
 
 
-def _ask_if_records(table: Table, kinds: list[Column], rest: list[Column], counted: list[Column]) -> bool:
+def _ask_if_records(table: Table, rest: list[Column], counted: list[Column]) -> Literal[False]:
     """With no telling headings, names that recur down the rows are still a sign of records. Raises if they do."""
-    height = len(table.lines)
+    height, amounts = len(table.lines), amount_columns(table, rest)
     varied = [
         c for c in table.labels if len(c.distinct) > 1 and not _headings.names_rank(c.name) and (c.words or c.repeats)
     ]
-    recurring = [
-        c for c in varied if c.words and len(c.distinct) <= 0.8 * height and not any(";" in word for word in c.words)
+    named = [
+        c for c in varied if (c.words or _headings.names_identifiers(c.name)) and not any(";" in w for w in c.words)
     ]
-    has_ids = any(column.words and not column.repeats for column in table.labels)
-    if has_ids and (counted or height < 10 or len(rest) > MOST_COUNTED or amount_columns(table, rest)):
-        return False
-    grouping = [column for column in rest if is_grouping(table, column)] if len(rest) > 1 else []
-    beside = (
-        len(varied) > 1
-        or grouping
-        or (rest and not counted and height >= 10)
-        or (len(rest) > 1 and amount_columns(table, rest))
-    )
+    recurring = [column for column in named if len(column.distinct) <= 0.8 * height]
     frequencies = len(rest) > 1 and _headings.names_times(rest[0].name) and not rest[0].repeats
-    if (
-        recurring
-        and not frequencies
-        and beside
-        and (len(recurring) > 1 or len(counted) - len(set(grouping) & set(counted)) < 2 or amount_columns(table, rest))
-    ):
+    if not recurring or frequencies:
+        return False
+    if ids := [column for column in table.labels if column.words and not column.repeats]:
+        # Names tell classes apart, and what recurs beside them only sorts those. Serial ids tell records apart.
+        doubtful = len(rest) <= 1 and all(map(_numbers_records, ids)) and height > 4
+        doubtful = doubtful or (not counted and not amounts and height >= 10 and len(rest) <= MOST_COUNTED)
+    else:
+        sorting = [column for column in rest if len(rest) > 1 and sorts_records(table, column, recurring)]
+        few_counts = len(set(counted) - set(sorting)) < 2 or bool(amounts)
+        beside = len(varied) > 1 or sorting or (rest and not counted and height >= 10) or (len(rest) > 1 and amounts)
+        doubtful = len(recurring) > 1 or bool(beside and few_counts)
+    if doubtful:
         raise which_columns(table, [], rest)
     return False
+
+
+def _numbers_records(ids: Column) -> bool:
+    top = ids.cells[:50]
+    return all(map(_names.has_digit, top)) and not any(map(_names.is_class, top))

@@ -1,5 +1,6 @@
 """Reading a long table, once its columns' roles are known."""
 
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -20,16 +21,16 @@ NOT_RECORDED = ("", "NA", "N/A", "#N/A", "NaN", "NULL", "<NA>", "-", "?")
 
 
 def read_long(table: Table, roles: Roles) -> CountTable:
-    account, counted = table.account, [roles.count] if roles.count else []
+    account, counted = table.account, roles.count
     others = [column for column in table.columns if column not in (*roles.sample, *roles.kind, *counted)]
     table.labels, table.numbers = [*roles.sample, *roles.kind, *others], counted
     _drop_nameless_samples(table, roles)
     blank = _lacking(roles.kind) if roles.kind else np.zeros(len(table.lines), bool)
-    if roles.count and blank.any():
+    for column in counted if blank.any() else ():
         # A row that says nothing was found has no count either.
-        roles.count.cells.codes[blank & roles.count.among(NOT_RECORDED)] = 0
-        table.refresh(roles.count)
-    counts = counts_of(table, blanks=True)[0].astype(np.int64) if roles.count else np.ones(len(blank), np.int64)
+        column.cells.codes[blank & column.among(NOT_RECORDED)] = 0
+        table.refresh(column)
+    counts = counts_of(table, blanks=True).sum(axis=0, dtype=np.int64) if roles.count else np.ones(len(blank), np.int64)
     status = next(filter(_is_status, others), None)
     if status and (absent := status.among(filter(is_absent, status.words))).any():
         account.note(f"Rows that {status} marks as absent count nothing: {absent.sum():,} of them.")
@@ -49,8 +50,11 @@ def read_long(table: Table, roles: Roles) -> CountTable:
     )
     if unused := [column for column in others if column is not status and column.heading != ""]:
         account.note(f"Not used: {named(unused)}. --by can group by {'it' if len(unused) == 1 else 'any of them'}.")
-    if roles.count and roles.kind:
-        _remark_on_counts(table, roles, roles.count)
+    if counted and roles.kind:
+        _remark_on_counts(table, roles)
+    if not (table.settings.columns or {}).get("sample"):
+        _doubt_numbered_samples(table, roles, others)
+    account.of_words = any(_headings.names_words(column.name) for column in roles.kind)
     note_spellings(found.samples or (), "samples", account)
     note_spellings(found.classes or (), "classes", account)
     table.say_roles(
@@ -104,16 +108,34 @@ def _is_status(column: Column) -> bool:
     ) or _headings.names_presence(column.name)
 
 
-def _remark_on_counts(table: Table, roles: Roles, count: Column) -> None:
+def _remark_on_counts(table: Table, roles: Roles) -> None:
     height, pairs = len(table.lines), combinations([*roles.sample, *roles.kind])
     if height > pairs:
         table.account.note(f"Rows that repeat a sample's class are added to it: {height - pairs} of them.")
     # A melted table has a row for every sample and class, blank where there were none. Records list what was found.
     melted = height >= (combinations(roles.sample) if roles.sample else 1) * combinations(roles.kind)
-    blanks = np.count_nonzero(count.cells.codes == BLANK)
+    blanks = np.count_nonzero((table.codes() == BLANK).all(axis=1))
     if blanks and not (melted and height == pairs) and table.settings.missing is None:
         table.account.warn(
             "blank-counts",
             f"{blanks:,} rows name a class but give no count, and were read as 0. If those classes were present, "
             "fill the counts in, or use --incidence with --columns count=none. To confirm 0, use --missing zero.",
         )
+
+
+def _doubt_numbered_samples(table: Table, roles: Roles, others: list[Column]) -> None:
+    """Plot 1 of one block is seldom plot 1 of another, though it is the same plot in another month."""
+    if len(roles.sample) != 1 or roles.sample[0].words:
+        return
+    (sample,) = roles.sample
+    for column in others:
+        outer = column.position < sample.position and column.repeats and not _headings.names_time(column.name)
+        if outer and combinations([column, sample]) > len(sample.distinct):
+            both = shlex.quote(f"sample={column.argument}+{sample.argument}")
+            alone = shlex.quote(f"sample={sample.argument}")
+            message = (
+                f"The numbers in {sample} recur under several values of {column}, and each was taken as one sample. "
+                f"If they are numbered within those, use --columns {both}; if not, --columns {alone}."
+            )
+            table.account.warn("guessed-samples", message)
+            return
