@@ -59,6 +59,8 @@ class Estimator(Method, ABC):
         offers: Which of `variance`, `model`, `curve` and `posterior` its fits carry.
         without_singletons: If it can ignore the singletons, how to ask for that: `name:option=value`.
             The warning about inflated singletons recommends it.
+        unequal_occasions: Whether `fit` allows for each occasion's own size, from `Sample.occasion_totals`. Other
+            methods get a warning where the sizes clearly differ, which recommends those that do.
     """
 
     data: Collection[str] = ("abundance",)
@@ -67,6 +69,7 @@ class Estimator(Method, ABC):
     smooth: bool = True
     offers: Collection[str] = ()
     without_singletons: str | None = None
+    unequal_occasions: bool = False
 
     @abstractmethod
     def fit(self, sample: Sample, options: Any, context: Context) -> Fit:

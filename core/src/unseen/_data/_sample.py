@@ -18,7 +18,7 @@ AnySample = TypeVar("AnySample", bound="Sample")
 
 _STORED_FACTS = ("name", "abundant", "lumped_above", "individuals", "occasions")
 # Version 2 adds these. A sample that has none of them is stored as version 1, which every release opens.
-_FURTHER_FACTS = ("occasion_totals", "occasion_names", "histories", "group", "warnings")
+_FURTHER_FACTS = ("occasion_totals", "occasion_names", "histories", "marked", "group", "warnings")
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +37,8 @@ class Sample:
         occasions: The number of sampling units or capture occasions, for incidence data.
         occasion_totals: The number of classes that each occasion found, if that is known.
         occasion_names: What the occasions are called, if they have names.
+        marked: Whether the classes are individuals, such as marked animals or people, and not kinds. Individuals
+            differ far less than species do in how easily they are found.
         group: The sample's value in the column that `by` named.
         warnings: The guesses made in reading it. They come with every result.
     """
@@ -53,6 +55,7 @@ class Sample:
     occasion_totals: tuple[int, ...] | None = field(default=None, compare=False)
     occasion_names: tuple[str, ...] | None = field(default=None, compare=False)
     _histories: dict[str, int] | None = field(default=None, compare=False)
+    marked: bool = field(default=False, compare=False)
     group: str | None = field(default=None, compare=False)
     warnings: tuple[Caveat, ...] = field(default=(), compare=False)
 
@@ -142,9 +145,16 @@ class Sample:
 
     @classmethod
     def from_histories(
-        cls, histories: Mapping[str, int], *, occasion_names: Iterable[str] | None = None, name: str | None = None
+        cls,
+        histories: Mapping[str, int],
+        *,
+        occasion_names: Iterable[str] | None = None,
+        marked: bool = True,
+        name: str | None = None,
     ) -> Self:
         """Incidence data from `{history: the number of classes that had it}`. A history of only 0s is ignored.
+
+        The classes are taken for individuals. For species and other kinds, pass `marked=False`.
 
         >>> lists = Sample.from_histories({"10": 180, "01": 10, "11": 20})
         >>> dict(lists.frequencies), lists.occasion_totals
@@ -163,7 +173,8 @@ class Sample:
                 frequencies[history.count("1")] += classes
         totals = [sum(n for history, n in kept.items() if history[i] == "1") for i in range(occasions)]
         sample = cls.from_frequencies(frequencies, occasion_totals=totals, name=name)
-        return replace(sample, _histories=kept, occasion_names=_names_of_occasions(occasion_names, occasions))
+        names = _names_of_occasions(occasion_names, occasions)
+        return replace(sample, _histories=kept, occasion_names=names, marked=bool(marked))
 
     @classmethod
     def from_table(
@@ -205,7 +216,7 @@ class Sample:
         frequencies = {int(j) if str(j).isdecimal() and len(str(j)) < 100 else j: f for j, f in table.items()}
         if len(frequencies) < len(table):
             raise DataError("A frequency is listed twice.")
-        names, histories, group, warnings = (facts.pop(key, None) for key in _FURTHER_FACTS[1:])
+        names, histories, marked, group, warnings = (facts.pop(key, None) for key in _FURTHER_FACTS[1:])
         sample = cls.from_frequencies(frequencies, **facts)
         if histories is not None:
             told = cls.from_histories(histories, name=sample.name)
@@ -217,7 +228,8 @@ class Sample:
         except (TypeError, KeyError):
             raise DataError("Each warning of a stored sample has a code and a message.") from None
         names = _names_of_occasions(names, sample.occasions)
-        return replace(sample, occasion_names=names, group=None if group is None else str(group), warnings=caveats)
+        group = None if group is None else str(group)
+        return replace(sample, occasion_names=names, marked=marked is True, group=group, warnings=caveats)
 
     def to_dict(self) -> dict[str, Any]:
         """The sample as plain values for JSON: all that it knows, and a version.
@@ -231,6 +243,7 @@ class Sample:
             list(self.occasion_totals or ()),
             list(self.occasion_names or ()),
             dict(self.histories or {}),
+            self.marked,
             self.group,
             [dict(vars(warning)) for warning in self.warnings],
         )

@@ -7,6 +7,7 @@ from .._contract._results import Estimate, Goodness, Interval
 from .._data._caveat import Caveat
 from .._data._diagnostics import LARGE_SE, below_the_limit, diagnose
 from .._data._errors import UsageError
+from .._data._occasions import unequal_occasions
 from .._data._sample import Sample
 from .._loading import _specs
 from ._plan import Plan
@@ -25,6 +26,7 @@ class Recorder:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._singleton_free = [e.without_singletons for e in plan.registry.estimators.values() if e.without_singletons]
+        self._allow_for_sizes = [e.name for e in plan.registry.estimators.values() if e.unequal_occasions]
         self._options = plan.options.model_dump(mode="json")
         self._trusts_singletons = not _ignores_singletons(plan)
         self._claims_the_total = plan.estimator.target == "total" and self._trusts_singletons and not plan.whole
@@ -42,6 +44,8 @@ class Recorder:
         warnings = [*sample.warnings, *self._of_the_data(sample, fraction)]
         if upper is not None and self._claims_the_total and observed == sample.observed:
             warnings += below_the_limit(sample, upper, plan.level)
+        if sample.occasion_totals and not plan.estimator.unequal_occasions:
+            warnings += unequal_occasions(sample, fit.unseen, self._allow_for_sizes)
         warnings += [*fit.warnings, *interval.warnings]
         if se and estimate is not None and se > estimate and all(w.code != LARGE_SE.code for w in warnings):
             warnings.append(LARGE_SE)
