@@ -91,16 +91,15 @@ def test_a_very_common_class_is_subsampled_too():
 
 
 def test_the_mean_estimate_is_that_of_many_random_subsamples():
-    """In samples this small, the estimate from the expected table alone is 5% lower."""
     rng, found, expected = np.random.default_rng(0), [], []
     for _ in range(20):
         whole = rng.multinomial(400, rng.dirichlet([0.4] * 30))
-        draws = rng.multivariate_hypergeometric(whole, 40, 300)
+        draws = rng.multivariate_hypergeometric(whole, 40, 4000)
         f1, f2 = (draws == 1).sum(axis=1), (draws == 2).sum(axis=1)
         expected.append(np.mean((draws > 0).sum(axis=1) + f1 * (f1 - 1) / (2 * f2 + 2)))
         parts = subsamples(Sample.from_counts(whole), 40)
         found.append(np.mean([s.observed + s.f(1) * (s.f(1) - 1) / (2 * s.f(2) + 2) for s in parts]))
-    assert np.mean(found) == pytest.approx(np.mean(expected), rel=0.015)
+    assert found == pytest.approx(expected, rel=0.04)  # One random subsample is off by about 25%.
 
 
 def test_the_seed_plays_no_part_in_equalising():

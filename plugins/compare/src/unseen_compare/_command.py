@@ -110,7 +110,7 @@ def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
             # Sentences run on, and so do warnings. A blank line parts one kind from another.
             text += "\n" * (last is not None and (type(block) is not last or last is unseen.ReportTable))
             if isinstance(block, unseen.ReportTable):
-                text += output.paragraph(block.caption) + output.table(block.rows)
+                text += output.paragraph(block.caption.removesuffix(".") + ":") + output.table(block.rows)
             else:
                 text += output.paragraph(block) if isinstance(block, str) else output.paragraph(block.message, "! ")
             last = type(block)

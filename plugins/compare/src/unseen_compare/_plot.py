@@ -98,10 +98,11 @@ def _in_cells(axes: Any, comparison: Comparison, columns: Sequence[str]) -> None
     x = np.concatenate([place + spread for place, spread in enumerate(spreads)])
     _points(axes, x, members, "C0", "Estimate ± SE")
     if means:
+        label = _fit_label(comparison, adjusted=len(columns) < len(members[0].covariates))
         for place, mean in enumerate(means[cell] for cell in cells):
             ends = np.array([place - _HALF, place + _HALF])
             band = np.repeat([[mean.mean], [mean.lower], [mean.upper]], 2, axis=1)
-            _band(axes, ends, band, "C1", None if place else _fit_label(comparison))
+            _band(axes, ends, band, "C1", None if place else label)
     else:
         _each_fitted(axes, x, members, "C1", _fit_label(comparison))
     labels = [[level[:30] for level in cell] or ["All samples"] for cell in cells]
@@ -154,8 +155,8 @@ def _each_fitted(axes: Any, x: Floats, members: Sequence[Member], colour: str, l
     axes.plot(x, mean, "_", color=colour, markersize=9, label=label)
 
 
-def _fit_label(comparison: Comparison) -> str:
-    return f"Mean, {100 * comparison.level:g}% interval"
+def _fit_label(comparison: Comparison, adjusted: bool = False) -> str:
+    return f"{'Adjusted mean' if adjusted else 'Mean'}, {100 * comparison.level:g}% interval"
 
 
 def _log_axis(axes: Any) -> None:

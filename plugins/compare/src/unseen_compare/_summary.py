@@ -81,7 +81,9 @@ def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[
         for pair in sorted(pairs, key=lambda pair: pair.adjusted_p_value)
         if _clear(result, pair.adjusted_p_value)
     ]
-    return f"{opening} Allowing for {len(pairs)} comparisons, {listed(clear, most=3) or 'no pair clearly differs'}."
+    at_odds = test is not None and _clear(result, test.p_value) != bool(clear)
+    allowing = "But allowing" if at_odds else "Allowing"
+    return f"{opening} {allowing} for {len(pairs)} comparisons, {listed(clear, most=3) or 'no pair clearly differs'}."
 
 
 def _slope(result: Comparison, what: str, c: Coefficient) -> str:

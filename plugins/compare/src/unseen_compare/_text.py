@@ -65,7 +65,7 @@ def _means(result: Comparison) -> ReportTable:
         caption += _where(result)
     if any(len(mean.levels) < len(result.samples[0].covariates) for mean in result.means):
         caption += ", with the other covariates at their averages"
-    return ReportTable(rows, caption + (", and last at equal coverage:" if beside else ":"))
+    return ReportTable(rows, caption + (", and last at equal coverage." if beside else "."))
 
 
 def _pairs(result: Comparison) -> ReportTable:
@@ -79,7 +79,7 @@ def _pairs(result: Comparison) -> ReportTable:
         if beside and beside.coverage:
             row[f"p at {percent(beside.coverage)}"] = others.get(_pair(pair, log))
         rows.append(row)
-    return ReportTable(rows, "Pairs, with p-values adjusted by Holm's method, and unadjusted intervals:")
+    return ReportTable(rows, "Pairs, with p-values adjusted by Holm's method, and unadjusted intervals.")
 
 
 def _pair(pair: Pair, log: bool) -> tuple[str, str]:
@@ -100,7 +100,7 @@ def _coefficients(result: Comparison) -> ReportTable:
             row |= {key: None if c.term == "Intercept" else x for key, x in _ratios(c).items()}
         rows.append(row)
     levels = ", ".join(f"{column} {level}" for column, level in result.reference.items())
-    return ReportTable(rows, f"Coefficients, where levels are compared with {levels}:" if levels else "Coefficients:")
+    return ReportTable(rows, f"Coefficients, where levels are compared with {levels}." if levels else "Coefficients.")
 
 
 def _ratios(found: Coefficient | Pair) -> dict[str, float | None]:
@@ -115,7 +115,9 @@ def findings(result: Comparison) -> list[str]:
     if len(result.term_tests) > 1:
         lines += [f"Test of {term}: {_shown(test)}." for term, test in result.term_tests.items() if test.df > 1]
     variances = {f"values of {name}": variance for name, variance in result.subject_variances.items()}
-    for name, variance in (variances | {"samples, beyond their errors": result.between_variance}).items():
+    if result.between_variance or result.correction != "robust":
+        variances["samples, beyond their errors"] = result.between_variance
+    for name, variance in variances.items():
         lines.append(f"Variance between {name}: {variance:.6g} (SD {math.sqrt(variance):.3g}).")
     if result.homogeneity and result.correction != "robust":
         lines.append(f"Test of homogeneity, that the errors explain all the scatter: {_shown(result.homogeneity)}.")
