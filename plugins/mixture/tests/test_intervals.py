@@ -11,7 +11,7 @@ import unseen.testing
 from unseen import Batch, Sample
 
 
-@unseen.testing.parametrize_with_checks("sanathanan", "profile")
+@unseen.testing.parametrize_with_checks("sanathanan", "observed-information", "profile", "likelihood")
 def test_conformance(check):
     check()
 
@@ -79,6 +79,52 @@ def test_a_flat_profile_has_no_upper_limit():
     result = unseen.estimate(unseen.example("christmas-birds"), "negative-binomial", se="profile")
     assert (result.upper, result.warnings[-1].code) == (None, "no-upper-limit")
     assert result.observed < result.lower < result.estimate
+
+
+def test_observed_information_against_equation_3_5_in_the_thesis_parameters():
+    sample = unseen.example("butterfly")
+    result = unseen.estimate(sample, "negative-binomial:cutoff=24,tail=scaled", se="observed-information")
+    j, f = np.array(list(sample.frequencies.items())).T
+    mean, shape = result.details["parameters"].values()
+
+    def missed(x):
+        return (x[1] / (1 + x[1])) ** x[0]
+
+    def height(x):
+        return f @ stats.nbinom.logpmf(j, x[0], x[1] / (1 + x[1])) - f.sum() * np.log(1 - missed(x))
+
+    x, steps = np.array([shape, shape / mean]), 1e-5 * np.eye(2)
+    a = np.array([620 / (1 - missed(x + h)) - 620 / (1 - missed(x - h)) for h in steps]) / 2e-5
+    bends = [
+        [height(x + h + k) - height(x + h - k) - height(x - h + k) + height(x - h - k) for h in steps] for k in steps
+    ]
+    variance = a @ np.linalg.solve(-np.array(bends) / 4e-10, a) + 620 * missed(x) / (1 - missed(x)) ** 2
+    assert result.se**2 == pytest.approx(variance, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["negative-binomial:cutoff=8", "negative-binomial:cutoff=8,tail=truncated"])
+def test_the_two_informations_agree_where_the_model_fits_exactly(method):
+    sample = Sample.from_frequencies({j: round(1e7 * stats.nbinom.pmf(j, 1.5, 0.3)) for j in range(1, 45)})
+    expected, observed = (unseen.estimate(sample, method, se=se).se for se in ("sanathanan", "observed-information"))
+    assert observed == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("se", ["profile", "bootstrap-poisson"])
+def test_intervals_follow_a_total_that_is_scaled_up(se):
+    sample = Sample.from_frequencies({1: 3679, 2: 1839, 3: 613, 4: 153, 5: 31, 6: 5, 7: 1, 500: 6000})
+    found, wald = (unseen.estimate(sample, "poisson:cutoff=10,tail=scaled", se=se) for se in (se, "sanathanan"))
+    assert found.estimate == pytest.approx(12321 / (1 - np.exp(-1)), rel=1e-3)
+    assert [found.lower, found.upper] == pytest.approx([wald.lower, wald.upper], abs=0.6 * wald.se)
+
+
+def test_nearly_singular_information_defaults_to_the_profile():
+    butterflies = unseen.example("butterfly")
+    default, wald = (unseen.estimate(butterflies, "poisson-tweedie", se=se) for se in (None, "sanathanan"))
+    assert (round(default.lower), default.upper, default.se) == (781, None, None)
+    assert "profile-interval" in [warning.code for warning in default.warnings]
+    assert default.details["interval"]["asymptotic_se"] == wald.se > 1e5
+    default, wald = (unseen.estimate(butterflies, "poisson-lognormal", se=se) for se in (None, "sanathanan"))
+    assert (default.se, default.lower, default.warnings) == (wald.se, wald.lower, wald.warnings)
 
 
 @dataclass

@@ -18,10 +18,11 @@ _KUMPHAKARM = "Kumphakarm (2016), PhD thesis, University of Kent"
 
 class TailOptions(unseen.Options):
     cutoff: int | None = Field(None, ge=1, le=2**53, description="The largest count to model. None models them all.")
-    tail: Literal["censored", "truncated", "ignore"] = Field(
+    tail: Literal["censored", "truncated", "ignore", "scaled"] = Field(
         "censored",
         description="The classes above the cutoff: use how many there are, renormalise without them, or drop them "
-        "without renormalising, as CatchAll does.",
+        "without renormalising, as CatchAll does. `scaled` fits as `ignore` does, and gives K/(1 − P0) for all K "
+        "classes seen, as Kumphakarm does.",
     )
 
 
@@ -29,7 +30,7 @@ class Parametric(unseen.Estimator):
     """Zero-truncated maximum likelihood for one family."""
 
     Options: ClassVar[type[unseen.Options]] = TailOptions
-    default_se = "sanathanan"
+    default_se = "likelihood"
     offers = ("model", "mixing")
 
     @abstractmethod

@@ -84,8 +84,8 @@ class Family(ABC):
         return total / tables.size - self.log_counted(tables, parameters)
 
     def unseen(self, tables: Tables, parameters: Floats) -> Floats:
-        """Barger's equation 2.4."""
-        return tables.size * np.exp(self.log_missed(parameters) - self.log_counted(tables, parameters))
+        """Barger's equation 2.4, and Kumphakarm's 3.4."""
+        return tables.scaled_up * np.exp(self.log_missed(parameters) - self.log_counted(tables, parameters))
 
     def maximize(self, tables: Tables, simpler: Maxima | None) -> Maxima:
         """The highest of the maxima that the starting values lead to. `simpler` is the special case's."""

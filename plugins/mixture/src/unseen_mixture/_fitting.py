@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Model:
     fitted: Floats
     free: Rows
     cutoff: int | None
-    tail: Tail
+    tail: Literal["censored", "truncated", "ignore"]
 
     @property
     def parameters(self) -> Floats:
@@ -110,7 +110,9 @@ def as_fit(solution: Solution, row: int, *, fallbacks: Sequence[Caveat] = (), **
         return replace(_endless(family) if unseen > 0 else _unfinished(family), formula=formula)
 
     held = maxima.at_lower[row] | maxima.at_upper[row]
-    model = Model(family, parameters, np.flatnonzero(~held), cutoff, tables.tail)
+    model = Model(
+        family, parameters, np.flatnonzero(~held), cutoff, "ignore" if tables.tail == "scaled" else tables.tail
+    )
     warnings = [*fallbacks, *_doubts(solution, row)]
     if held.any():
         message = f"A parameter of the {family.name} ran to the end of its range, and is treated as fixed there."

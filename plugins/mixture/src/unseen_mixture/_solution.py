@@ -49,7 +49,7 @@ class Solution:
         """Infinity where the likelihood has no finite maximum, and NaN where the search did not end."""
         tables, maxima = self.tables, self.maxima
         unseen = self.family.unseen(tables, maxima.parameters)
-        odds = unseen / tables.size
+        odds = unseen / tables.scaled_up
         endless = (maxima.at_lower[:, 0] & (odds > 0.01)) | (odds * tables.repeated > _INFINITE)
         return np.where(np.isfinite(maxima.value) & endless, np.inf, np.where(maxima.converged, unseen, np.nan))
 

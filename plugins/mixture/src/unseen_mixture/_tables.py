@@ -12,7 +12,7 @@ from unseen import Batch
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
-Tail = Literal["censored", "truncated", "ignore"]
+Tail = Literal["censored", "truncated", "ignore", "scaled"]
 
 # Arrays of about this many table cells stay in the processor's cache.
 _BLOCK = 8192
@@ -77,6 +77,11 @@ class Tables:
         """The classes that enter the likelihood."""
         size: Floats = self.classes.sum(axis=1) + self.censored
         return size
+
+    @property
+    def scaled_up(self) -> Floats:
+        """The classes that stand for the unseen."""
+        return self.size + self.above if self.tail == "scaled" else self.size
 
     @property
     def cells(self) -> Rows:

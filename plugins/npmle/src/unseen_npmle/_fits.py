@@ -27,6 +27,7 @@ class Fits(ABC):
     """The fits of every row of a batch. Rows with the same rare classes are solved once."""
 
     name: str
+    penalized = False
     penalized_to_finite = False
 
     def __init__(self, batch: Batch, options: CutoffOptions) -> None:
@@ -143,7 +144,7 @@ class Fits(ABC):
                 "the data say little about how many there are, and can swing widely between samples."
             )
             warnings = [Caveat("unstable", message)]
-        model = PoissonMixture(rates, weights, cutoff)
+        model = PoissonMixture(rates, weights, cutoff, self.penalized)
         return Fit(unseen, formula=formula, warnings=warnings, details=details, model=model, mixing=model)
 
 
@@ -156,6 +157,7 @@ class PenalizedFits(Fits):
     def __init__(self, batch: Batch, options: PenalizedOptions) -> None:
         self._options = options
         self.name = "conditional" if options.penalty == "none" else f"{options.penalty} penalty"
+        self.penalized = options.penalty != "none"
         self.penalized_to_finite = options.penalty in ("adaptive", "linear")
         super().__init__(batch, options)
 

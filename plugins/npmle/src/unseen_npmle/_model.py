@@ -12,12 +12,14 @@ from ._likelihood import Floats
 class PoissonMixture:
     """The distribution of the count of a class that was not set aside, zero included.
 
-    Its parameters are the logs of the rates, and then the logs of each later weight over the first.
+    Its parameters are the logs of the rates, and then the logs of each later weight over the first. `penalized` tells
+    the intervals that rest on the likelihood alone that this is not its maximum.
     """
 
     _rates: Floats
     _weights: Floats
     cutoff: int
+    penalized: bool = False
     tail: Literal["ignore"] = "ignore"
 
     def log_missed(self, effort: float) -> float:

@@ -5,17 +5,18 @@ from pathlib import Path
 import unseen
 
 from ._analytic import Analytic
+from ._asymptotic import Likelihood, ObservedInformation, Sanathanan
 from ._bootstrap import Frequencies, Hybrid, Multinomial, Naive, Poisson
 from ._delta import Delta
 from ._profile import Profile
-from ._sanathanan import Sanathanan
 
 __all__: list[str] = []
 
 
 @unseen.hookimpl
 def unseen_se_methods() -> list[unseen.SEMethod]:
-    return [Analytic(), Delta(), Sanathanan(), Profile(), Multinomial(), Poisson(), Naive(), Hybrid(), Frequencies()]
+    of_a_likelihood = Likelihood(), Sanathanan(), ObservedInformation(), Profile()
+    return [Analytic(), Delta(), *of_a_likelihood, Multinomial(), Poisson(), Naive(), Hybrid(), Frequencies()]
 
 
 @unseen.hookimpl

@@ -6,6 +6,7 @@ import numpy as np
 
 from unseen import Batch, Caveat, Fitted
 
+from ._likelihood import classes_scaled_up
 from ._occupancy import occupancy
 from ._population import Population, population
 from ._tables import MOST_TRIALS, Floats, Integers, Scheme, draw_seen, spread
@@ -48,7 +49,10 @@ class Counts(Scheme):
 
         set_aside = sum(f for j, f in sample.frequencies.items() if j > aside_above)
         set_aside += sample.abundant if aside_above < np.inf else 0
-        self._modelled = fitted.observed + fitted.unseen - set_aside
+        unseen = fitted.unseen
+        if (scaled_up := classes_scaled_up(fitted, model)) > fitted.observed - set_aside:
+            unseen *= (fitted.observed - set_aside) / scaled_up  # The rest belong with the classes set aside.
+        self._modelled = fitted.observed + unseen - set_aside
         # A truncated model says nothing above its cutoff: its draws there are discarded.
         self._kept = int(min(aside_above, largest + 1)) if model.tail == "truncated" else largest + 1
         chances = np.append(pmf, beyond)

@@ -28,6 +28,12 @@ def slopes(function: Callable[[Floats], Floats | float], parameters: Floats, siz
     return np.array([(function(parameters + step) - function(parameters - step)) / (2 * size) for step in steps])
 
 
+def second_slopes(function: Callable[[Floats], float], parameters: Floats, size: float = 1e-3) -> Floats:
+    """The Hessian, by central differences."""
+    rows = slopes(lambda point: slopes(function, point, size), parameters, size)
+    return rows.reshape(len(parameters), len(parameters))
+
+
 class Cells:
     """The outcomes that the likelihood tells apart for a class that was seen: single counts, and maybe the rest."""
 

@@ -1,14 +1,15 @@
 """The profile likelihood interval for the total, for any fit that offers a probability model."""
 
+from dataclasses import replace
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from unseen import Caveat, Context, Fitted, Interval, ProbabilityModel, Sample, SEMethod
-from unseen.toolkit import classes_counted
+from unseen import Caveat, Context, Fitted, Interval, SEMethod
 
-from ._information import Cells, Floats, counts_up_to, slopes
+from ._information import Cells, Floats, slopes
+from ._likelihood import SampleLikelihood
 
 # The search ends at this multiple of the estimate of the unseen, or of 1 if that is larger.
 _FARTHEST = 1e4
@@ -32,12 +33,18 @@ class Profile(SEMethod):
 
     @np.errstate(all="ignore")
     def interval(self, fitted: Fitted, options: Any, context: Context) -> Interval:
-        from scipy.optimize import brentq, minimize_scalar
-
         if fitted.fit.model is None or fitted.unseen < 1e-9:
             return Interval.from_variance(np.nan, observed=fitted.observed, unseen=fitted.unseen, level=context.level)
-        drop = NormalDist().inv_cdf((1 - context.level) / 2) ** 2 / 2
-        profile = _Likelihood(fitted.sample, fitted.fit.model, fitted.unseen)
+        likelihood = SampleLikelihood(fitted, fitted.fit.model)
+        found = self._limits(fitted, likelihood, context.level)
+        return replace(found, warnings=[*likelihood.warnings, *found.warnings])
+
+    def _limits(self, fitted: Fitted, likelihood: SampleLikelihood, level: float) -> Interval:
+        from scipy.optimize import brentq, minimize_scalar
+
+        drop = NormalDist().inv_cdf((1 - level) / 2) ** 2 / 2
+        stretch = likelihood.scaled_up / likelihood.counted
+        profile = _Profiled(likelihood, fitted.unseen / stretch)
         if not np.isfinite(profile(profile.centre)):
             return Interval(warnings=[_LOST])
         farthest = np.log1p(_FARTHEST * max(fitted.unseen, 1))
@@ -67,33 +74,27 @@ class Profile(SEMethod):
                 xtol=1e-4 * abs(points[within] - points[beyond]) + 1e-15,
                 disp=False,
             )
-            return fitted.observed + float(np.expm1(found))
+            return fitted.observed + stretch * float(np.expm1(found))
 
         lower = limit(inside[0], inside[0] - 1) if inside[0] else float(fitted.observed)
         upper = limit(inside[-1], inside[-1] + 1) if inside[-1] + 1 < len(points) else None
         points = [x for x in sorted(profile.values) if np.isfinite(profile(x))]
-        curve = {"total": fitted.observed + np.expm1(points), "log_likelihood": [profile(x) - peak for x in points]}
+        totals = fitted.observed + stretch * np.expm1(points)
+        curve = {"total": totals, "log_likelihood": [profile(x) - peak for x in points]}
         return Interval(lower=lower, upper=upper, warnings=[] if upper else [_UNBOUNDED], details={"profile": curve})
 
 
-class _Likelihood:
+class _Profiled:
     """The full log-likelihood at x = ln(1 + f0), maximised over the model's parameters. It remembers its values.
 
     That is the binomial likelihood of seeing K of K + f0 classes, times the conditional likelihood of their counts.
     """
 
-    def __init__(self, sample: Sample, model: ProbabilityModel, unseen: float) -> None:
-        self._model, self._counted = model, classes_counted(sample, model)
-        table = {j: f for j, f in sample.frequencies.items() if model.cutoff is None or j <= model.cutoff}
-        self._f = np.array(list(table.values()), float)
-        self._censored = self._counted - self._f.sum() if model.tail == "censored" else 0
-        self._truncated = model.tail == "truncated" and model.cutoff is not None
-        summed = model.cutoff if self._truncated or self._censored > 0.5 else None
-        grid, self._weights = counts_up_to(summed) if summed else (np.empty(0), np.empty(0))
-        self._j = np.concatenate([[0], np.array(list(table), float), grid])
+    def __init__(self, likelihood: SampleLikelihood, unseen: float) -> None:
+        self._model, self._counted, self._given = likelihood.model, likelihood.counted, likelihood.full
 
         # The search runs in units of each direction's standard error, where a quasi-Newton method starts well.
-        gradient, information = Cells(model).information()
+        gradient, information = Cells(self._model).information()
         binomial = self._counted * unseen / (self._counted + unseen)
         values, axes = np.linalg.eigh(
             np.nan_to_num(self._counted * information + binomial * np.outer(gradient, gradient))
@@ -136,13 +137,3 @@ class _Likelihood:
         if len(near) == 2:
             starts[1] = starts[0] + (starts[1] - starts[0]) * (x - near[0]) / (near[1] - near[0])
         return max(starts, key=lambda start: np.nan_to_num(self._given(np.expm1(x), start), nan=-np.inf))
-
-    def _given(self, unseen: float, parameters: Floats) -> float:
-        log_pmf = self._model.log_pmf(self._j, parameters)
-        total = unseen * log_pmf[0] + self._f @ log_pmf[1 : len(self._f) + 1]
-        within = self._weights @ np.exp(log_pmf[len(self._f) + 1 :])
-        if self._truncated:
-            total -= (unseen + self._counted) * np.log(np.exp(log_pmf[0]) + within)
-        elif len(self._weights):
-            total += self._censored * np.log(-np.expm1(log_pmf[0]) - within)
-        return float(total)
