@@ -190,3 +190,13 @@ def test_any_table_gets_a_positive_curve_or_a_reason(f, model, singletons):
     if result.status == "ok":
         assert min(result.details["curve"]["fitted"]) > 0
         assert result.estimate >= result.observed
+
+
+@pytest.mark.parametrize("name", ["butterfly", "flat-likelihood"])
+def test_the_reported_weights_are_those_that_the_curve_minimises(name):
+    result = unseen.estimate(example(name), "breakaway")
+    curve = unseen.fit(example(name), "breakaway").curve
+    j, y, fitted, w = (np.array(result.details["curve"][key][1:]) for key in ("j", "observed", "fitted", "weights"))
+    terms = curve.gradient(j.astype(float)) * w * (y - fitted)
+    assert w @ w == pytest.approx(1)
+    assert (np.abs(terms.sum(axis=1)) < 1e-3 * np.abs(terms).sum(axis=1)).all()

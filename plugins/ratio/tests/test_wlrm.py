@@ -122,3 +122,11 @@ def test_other_samples_do_not_change_the_last_digit(samples, method):
         alone = unseen.estimate(sample, method)
         assert alone.status != "failed"
         assert (together.estimate, together.se) == (alone.estimate, alone.se)
+
+
+def test_the_weights_of_willis_and_bunges_table_3():
+    """The soil data are not printed. f1 and f2 follow from Table 1, and f3 to f6 from this table's first row."""
+    soil = unseen.Sample.from_frequencies({1: 964, 2: 473, 3: 266, 4: 174, 5: 122, 6: 104})
+    log, linear = (unseen.estimate(soil, "wlrm", scale=s).details["curve"]["weights"][1:] for s in ("log", "linear"))
+    assert [0.803 * w / log[0] for w in log] == pytest.approx([0.803, 0.431, 0.266, 0.181, 0.142], abs=0.001)
+    assert linear == pytest.approx([0.983, 0.178, 0.046, 0.018, 0.006], abs=0.001)

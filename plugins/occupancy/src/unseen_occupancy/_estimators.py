@@ -34,12 +34,17 @@ class MaximumLikelihood(_Occupancy):
         likelihood: Literal["auto", "exact", "poisson-binomial", "altham"] = Field(
             "auto", description="The distribution of the classes seen. auto: exact for equal abundances, else altham."
         )
+        distribution: bool = Field(
+            False, description="Put the distribution of the classes seen, at the estimate, in `details`."
+        )
 
     def fit(self, sample: Sample, options: Options, context: Context) -> Fit:
         from ._fitting import whole_sample
 
         singletons = None if sample.lumped_above == 0 else sample.f(1)
-        return whole_sample(sample.observed, sample.individuals, singletons, options.likelihood, options)
+        return whole_sample(
+            sample.observed, sample.individuals, singletons, options.likelihood, options, options.distribution
+        )
 
     def fit_batch(self, batch: Batch, options: Options) -> BatchFit | None:
         from ._fitting import whole_sample
@@ -51,7 +56,7 @@ class MaximumLikelihood(_Occupancy):
             (round(k), None if math.isnan(m) else round(m), None if math.isnan(f1) else round(f1))
             for k, m, f1 in np.column_stack([batch.observed, batch.individuals, singletons]).tolist()
         ]
-        fitted = {row: whole_sample(*row, options.likelihood, options) for row in set(rows)}
+        fitted = {row: whole_sample(*row, options.likelihood, options, options.distribution) for row in set(rows)}
         fits = [fitted[row] for row in rows]
         return BatchFit(
             np.array([fit.unseen for fit in fits], float),

@@ -10,6 +10,7 @@ from unseen import Caveat, Context, Fit, Sample, Status
 
 from . import _subsamples
 from ._abundance import Model
+from ._at_the_estimate import with_distribution
 from ._options import SHAPES, AbundanceOptions, SubsampleOptions
 from ._solving import EXACT_CLASSES, EXACT_INDIVIDUALS, Problem, Solution, solve, solve_exactly
 from ._subsamples import Layout
@@ -37,13 +38,25 @@ _UNKNOWN_INDIVIDUALS = Fit.inapplicable(
 
 
 def whole_sample(
-    observed: int, individuals: int | None, singletons: int | None, likelihood: str, options: AbundanceOptions
+    observed: int,
+    individuals: int | None,
+    singletons: int | None,
+    likelihood: str,
+    options: AbundanceOptions,
+    distribution: bool,
 ) -> Fit:
     if individuals is None:
         return _UNKNOWN_INDIVIDUALS
     if refusal := _refusal(observed, individuals):
         return refusal
     model = _model(options)
+    fit = _most_likely(observed, individuals, singletons, likelihood, model)
+    if not distribution or fit.unseen is None:
+        return fit
+    return with_distribution(fit, model, round(observed + fit.unseen), observed, individuals)
+
+
+def _most_likely(observed: int, individuals: int, singletons: int | None, likelihood: str, model: Model) -> Fit:
     # With unequal abundances, Altham's estimate is where the search of the exact likelihood starts.
     laborious, criterion = likelihood == "exact" and model.name != "equal", likelihood
     if likelihood in ("auto", "exact"):

@@ -8,7 +8,9 @@ from ._table import CutoffOptions
 
 
 class BreakawayOptions(CutoffOptions):
-    model: Literal["kemp", "lerch"] = Field("kemp", description="Ratios of polynomials, or the Lerch curve.")
+    model: Literal["kemp", "kemp-r", "lerch"] = Field(
+        "kemp", description="Ratios of polynomials, as in the paper or as R's breakaway fits them; or the Lerch curve."
+    )
     weights: Literal["adaptive", "equal"] | None = Field(
         None, description="By default as published: adaptive for `kemp`, and equal for `lerch`."
     )

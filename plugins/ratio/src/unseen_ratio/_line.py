@@ -41,15 +41,19 @@ class Regression(NamedTuple):
     covariance: Floats
 
 
+def weights(below: Floats, above: Floats, j: Integers, scale: Scale) -> Floats:
+    """The inverse variance of r_j or its logarithm, by the delta method, from f_j and f_{j+1}."""
+    w = 1 / (1 / below + 1 / above)
+    return w if scale == "log" else w / ((j + 1) * above / below) ** 2
+
+
 def regress(f: Floats, last: Integers, scale: Scale, first: int = 1) -> Regression:
     """Fit the frequencies from `first`, which is the first column of `f`, to each row's `last`. 4.14."""
     j = np.arange(first, first + f.shape[1] - 1)
     used = j < last[:, None]
     below, above = np.where(used, f[:, :-1], 1), np.where(used, f[:, 1:], 1)
     y = (j + 1) * above / below
-    # The weights are the inverse variances by the delta method.
-    w = used / (1 / below + 1 / above)
-    y, w = (np.log(y), w) if scale == "log" else (y, w / y**2)
+    y, w = np.log(y) if scale == "log" else y, used * weights(below, above, j, scale)
 
     weight = total(w)
     j_mean, y_mean = total(w * j) / weight, total(w * y) / weight

@@ -101,10 +101,14 @@ class Attempt(NamedTuple):
 Family = Callable[[Floats, Floats, Floats], Iterator[Attempt]]
 
 
-def kemp(j: Floats, y: Floats, w: Floats) -> Iterator[Attempt]:
-    """The ratios of polynomials, simplest first. Each starts from the one before it (section 5)."""
-    cutoff, centre = int(j[-1]) + 1, float(j[0] + j[-1]) / 2
-    yield Attempt("1/0", _katz(j, y, w, cutoff, centre))
+def kemp(j: Floats, y: Floats, w: Floats, *, as_r: bool = False) -> Iterator[Attempt]:
+    """The ratios of polynomials, simplest first. Each starts from the one before it (section 5).
+
+    R's program starts model 1/1 from model 1/0, and centres j as if the ratios began at 1.
+    """
+    cutoff, centre = int(j[-1]) + 1, float((1 if as_r else j[0]) + j[-1]) / 2
+    katz = solve_linear(np.array([1 / (1 + j), j / (1 + j)]), y, w)
+    yield Attempt("1/0", _katz(katz, cutoff, centre))
 
     powers = np.vander(j - centre, _DEGREES[-1][0] + 1, increasing=True).T.copy()
     previous = None
@@ -113,7 +117,10 @@ def kemp(j: Floats, y: Floats, w: Floats) -> Iterator[Attempt]:
             yield Attempt(f"{p}/{q}", "too-few-ratios")
             return
         start = np.zeros(p + q + 1)
-        if previous is None:
+        if as_r and (p, q) == (1, 1):
+            beta0, beta1 = katz.parameters
+            start[:] = [beta0 + beta1 * centre, beta1, 1] / np.float64(1 + centre)
+        elif previous is None:
             start[: p + 1] = solve_linear(powers[: p + 1], y, w).parameters
         else:
             start[: previous.p + 1] = previous.numerator
@@ -128,13 +135,12 @@ def kemp(j: Floats, y: Floats, w: Floats) -> Iterator[Attempt]:
             yield Attempt(f"{p}/{q}", previous.objection() or CurveFit(previous, solution.covariance))
 
 
-def _katz(j: Floats, y: Floats, w: Floats, cutoff: int, centre: float) -> CurveFit | str:
+def _katz(solution: Solution, cutoff: int, centre: float) -> CurveFit | str:
     """(β0 + β1·j)/(1 + j): the binomial, the Poisson and the negative binomial."""
-    solution = solve_linear(np.array([1 / (1 + j), j / (1 + j)]), y, w)
     beta0, beta1 = solution.parameters
     if not beta0 > 0:
         return "negative-intercept"
-    if not beta0 + beta1 * j[-1] > 0:
+    if not beta0 + beta1 * (cutoff - 1) > 0:
         return "root-in-range"
     # The paper's b > 0. Here it asks for a negative binomial shape, β0/β1, above the mean of j.
     if not beta0 - beta1 * centre > 0:

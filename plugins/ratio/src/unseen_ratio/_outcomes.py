@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,17 @@ from unseen import Caveat, Fit, Sample, Status
 
 from . import _models, _table
 from ._breakaway_options import BreakawayOptions
-from ._line import Line, regress
-from ._models import CurveFit
+from ._line import Line, regress, weights
+from ._models import CurveFit, Family
 from ._procedure import Data, Outcome, Round, predicted, search, total_variance
 
 # Five ratios leave the curves of three parameters two degrees of freedom.
 _FEWEST_FOR_A_CURVE = 6
+_FAMILIES: dict[str, Family] = {
+    "kemp": _models.kemp,
+    "kemp-r": partial(_models.kemp, as_r=True),
+    "lerch": _models.lerch,
+}
 _REASONS = {
     "negative-intercept": "not positive at zero",
     "pole-in-range": "a pole in range",
@@ -53,23 +59,24 @@ def fit(sample: Sample, options: BreakawayOptions) -> Fit:
 
 def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
     last = data.first + len(data.f) - 1
-    adaptive = options.weights == "adaptive" if options.weights else options.model == "kemp"
+    adaptive = options.weights == "adaptive" if options.weights else options.model != "lerch"
     initial = "1/j" if adaptive else "equal"
     if len(data.f) < _FEWEST_FOR_A_CURVE:
         outcome = Outcome(1, [], None)
     else:
-        outcome = search(data, _models.kemp if options.model == "kemp" else _models.lerch, adaptive=adaptive)
+        outcome = search(data, _FAMILIES[options.model], adaptive=adaptive, as_r=options.model == "kemp-r")
     if outcome.chosen and outcome.chosen.fitted:
         fitted, model = outcome.chosen.fitted, outcome.chosen.attempts[-1].model
         formula = f"model {model}, {'adaptive' if outcome.code == 2 else initial} weights"
         variance = total_variance(fitted, data)
-        fallbacks = []
+        fallbacks, w = [], outcome.chosen.weights
     else:
         fitted, model = _log_line(data, last), "wlrm"
         formula = "log-scale wlrm"
         # Rocchetti's variance takes the first frequency as Poisson, where equation 13 takes it as binomial.
         variance = total_variance(fitted, data) + predicted(fitted.curve, data).sum() ** 2 / data.observed
         fallbacks = [_no_curve(outcome, data)]
+        w = weights(data.f[:-1], data.f[1:], np.arange(data.first, last), "log")
     below = predicted(fitted.curve, data)
     unseen = float(below.sum())
     if not math.isfinite(unseen + variance):
@@ -81,7 +88,7 @@ def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
         "cutoff": last,
         "coefficients": dict(zip(fitted.curve.names, fitted.curve.parameters, strict=True)),
         "coefficient_se": dict(zip(fitted.curve.names, np.sqrt(fitted.covariance.diagonal()), strict=True)),
-        "curve": _table.ratio_plot(fitted.curve, data.f, data.first),
+        "curve": _table.ratio_plot(fitted.curve, data.f, w, data.first),
         "rounds": [_describe(one, data, "adaptive" if i else initial) for i, one in enumerate(outcome.rounds)],
     }
     if isinstance(fitted.curve, _models.Rational):
@@ -129,9 +136,9 @@ def _unsettled(outcome: Outcome, data: Data) -> list[Caveat]:
     return [Caveat("unsettled-weights", message)]
 
 
-def _describe(one: Round, data: Data, weights: str) -> dict[str, Any]:
+def _describe(one: Round, data: Data, weighting: str) -> dict[str, Any]:
     return {
-        "weights": weights,
+        "weights": weighting,
         "rejected": {model: outcome for model, outcome in one.attempts if isinstance(outcome, str)},
         "accepted": one.attempts[-1].model if one.fitted else None,
         "estimate": None if one.unseen is None else data.observed + one.unseen,

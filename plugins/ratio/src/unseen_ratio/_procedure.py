@@ -21,6 +21,7 @@ class Data(NamedTuple):
 class Round(NamedTuple):
     """The models tried under one set of weights. The last was accepted, unless `fitted` is None."""
 
+    weights: Floats
     attempts: list[Attempt]
     fitted: CurveFit | None
     unseen: float | None
@@ -35,7 +36,8 @@ class Outcome(NamedTuple):
     settled: bool = True
 
 
-def search(data: Data, family: Family, *, adaptive: bool) -> Outcome:
+def search(data: Data, family: Family, *, adaptive: bool, as_r: bool = False) -> Outcome:
+    """R's program first reweights as if no class were unseen, and later adds f0 but never a predicted f1."""
     j = data.first + np.arange(len(data.f) - 1.0)
     y = data.f[1:] / data.f[:-1]
 
@@ -44,8 +46,8 @@ def search(data: Data, family: Family, *, adaptive: bool) -> Outcome:
         for attempt in family(j, y, w):
             attempts.append(attempt)
             if isinstance(attempt.outcome, CurveFit):
-                return Round(attempts, attempt.outcome, float(predicted(attempt.outcome.curve, data).sum()))
-        return Round(attempts, None, None)
+                return Round(w, attempts, attempt.outcome, float(predicted(attempt.outcome.curve, data).sum()))
+        return Round(w, attempts, None, None)
 
     rounds = [simplest(1 / j if adaptive else np.ones_like(j))]
     if not adaptive and rounds[0].fitted:
@@ -60,7 +62,10 @@ def search(data: Data, family: Family, *, adaptive: bool) -> Outcome:
         alternating = len(history) > 2 and len(history) % 2 and abs(history[-1] - history[-3]) < tolerance / 10
         if alternating or len(history) > _MOST_REWEIGHTINGS:
             return Outcome(2, rounds, latest, settled=False)
-        rounds.append(simplest(1 / ratio_variances(latest.fitted.curve.ratio(j), data.observed + latest.unseen)))
+        curve, added = latest.fitted.curve, latest.unseen
+        if as_r:
+            added = predicted(curve, data)[-1] if len(history) > 1 else 0
+        rounds.append(simplest(1 / ratio_variances(curve.ratio(j), data.observed + added)))
     return Outcome(3, rounds, rounds[0]) if history else Outcome(1, rounds, None)
 
 

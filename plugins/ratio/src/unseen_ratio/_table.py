@@ -1,5 +1,6 @@
 """The unbroken run of frequencies that a regression on ratios can use, and what to say about it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -73,10 +74,14 @@ def large_se(estimate: float, variance: float) -> list[Caveat]:
     return [Caveat("large-se", message)]
 
 
-def ratio_plot(curve: FittedCurve, f: Floats, first: int = 1) -> dict[str, Any]:
-    """The observed and the fitted f_{j+1}/f_j from j = 0. `f` starts at frequency `first`."""
+def ratio_plot(curve: FittedCurve, f: Floats, weights: Floats, first: int = 1) -> dict[str, Any]:
+    """The observed and the fitted f_{j+1}/f_j from j = 0. `f` starts at frequency `first`.
+
+    The squares of the weights add up to 1, as in Willis and Bunge's Table 3.
+    """
     return {
         "j": list(range(curve.cutoff)),
         "observed": [None] * first + (f[1:] / f[:-1]).tolist(),
         "fitted": curve.ratio(np.arange(float(curve.cutoff))).tolist(),
+        "weights": [None] * first + (weights / math.hypot(*weights.tolist())).tolist(),
     }

@@ -10,7 +10,7 @@ from unseen import Batch, BatchFit, Caveat, Context, Estimator, Fit, Sample, Sta
 
 from . import _table
 from ._kernels import ALWAYS_WIDE
-from ._line import Line, Scale, regress
+from ._line import Line, Scale, regress, weights
 from ._smoothing import LARGEST_SMOOTHED, SmoothingOptions, smooth_batch
 from ._table import FEWEST_FREQUENCIES, CutoffOptions
 
@@ -105,17 +105,18 @@ class _Fits:
 
         curve = Line(np.array([self.line.intercept[i], self.line.slope[i]]), last, options.scale)
         formula = f"{options.scale} scale, cutoff {last}"
+        f = self.f[i, :last]
         details: dict[str, Any] = {
             "cutoff": last,
             "intercept": self.line.intercept[i],
             "intercept_se": math.sqrt(self.line.intercept_variance[i]),
             "slope": self.line.slope[i],
             "slope_se": math.sqrt(self.line.slope_variance[i]),
-            "curve": _table.ratio_plot(curve, self.f[i, :last]),
+            "curve": _table.ratio_plot(curve, f, weights(f[:-1], f[1:], np.arange(1, last), options.scale)),
         }
         if options.smoothing:
             formula += f", {options.smoothing} kernel"
-            details |= {"bandwidth": self.bandwidth[i], "smoothed": self.f[i, :last]}
+            details |= {"bandwidth": self.bandwidth[i], "smoothed": f}
             doubts += _oversmoothed(options.smoothing, self.batch, i, self.f[i])
         lowered = _table.cutoff_lowered(options.cutoff, last)
         return Fit(

@@ -24,6 +24,9 @@ _KINDS = {
     "cutoff": "The estimate against the cutoff.",
     "profile": "The profile likelihood of the total.",
     "mixing": "The fitted distribution of abundances.",
+    "rank": "Each class's count against its rank.",
+    "smoothed": "The frequencies before and after kernel smoothing.",
+    "seen": "The distribution of the number of classes seen.",
     "samples": "Richness across samples.",
 }
 _ENDINGS = ("png", "svg", "pdf")

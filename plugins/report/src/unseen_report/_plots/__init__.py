@@ -12,7 +12,7 @@ from unseen.toolkit import listed
 from .. import _style, _text
 from .._analysis import Analysis, Request, SESpec, Spec, as_samples, names, split_methods
 from .._style import Plot
-from . import _counts, _cutoff, _likelihood, _methods, _ratios, _samples
+from . import _counts, _cutoff, _likelihood, _methods, _rank, _ratios, _samples, _seen, _smoothed
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,7 +29,13 @@ DIAGNOSTICS: dict[str, Callable[[Analysis], Plot]] = {
     "profile": _likelihood.profile,
     "mixing": _likelihood.mixing,
 }
-KINDS = ("methods", *DIAGNOSTICS, "samples")
+# These do not help to judge an estimate, so the report leaves them out.
+_ON_REQUEST: dict[str, Callable[[Analysis], Plot]] = {
+    "rank": _rank.plot,
+    "smoothed": _smoothed.plot,
+    "seen": _seen.plot,
+}
+KINDS = ("methods", *DIAGNOSTICS, *_ON_REQUEST, "samples")
 _WIDTH = 6.5  # inches: the text of a printed page
 
 
@@ -48,7 +54,8 @@ def plot(
     """Draw one plot, and return its matplotlib figure.
 
     Args:
-        kind: `methods`, `counts`, `ratio`, `log-ratio`, `cutoff`, `profile`, `mixing` or `samples`.
+        kind: `methods`, `counts`, `ratio`, `log-ratio`, `cutoff`, `profile`, `mixing`, `rank`, `smoothed`, `seen`
+            or `samples`.
         data: One sample, or several for `samples`. `methods` and `samples` also take finished estimates.
         methods: Those to show. By default the plot chooses among all that are installed.
         axes: Where to draw, in place of a new figure.
@@ -100,7 +107,7 @@ def prepared(
     if kind == "methods":
         return _of_results(kind, [run.result for run in analysis.runs], registry)
     try:
-        return DIAGNOSTICS[kind](analysis)
+        return (DIAGNOSTICS | _ON_REQUEST)[kind](analysis)
     except UsageError as error:
         raise UsageError(f"The {kind} plot cannot be drawn. {error}") from None
 
