@@ -11,6 +11,8 @@ from ._tables import Floats, Rows, Tables, row_sums
 
 # How far, in natural logarithms, a parameter may stray beyond the range of the data before it counts as 0 or ∞.
 REACH = 16.0
+# The rounding error of a recursion's second differences, as seen where the likelihood is flat.
+_RECURSION_NOISE = 1e-7
 
 
 class Family(ABC):
@@ -22,6 +24,7 @@ class Family(ABC):
         simpler: A special case, which is reported instead where it fits as well.
         largest_cutoff: The tail's probability is a sum up to the cutoff, so that work needs a bound.
         largest_count: The same for the probability function itself.
+        recursive: Whether a probability needs all those before it, so that one pass gives the tail too.
     """
 
     name: str
@@ -29,6 +32,7 @@ class Family(ABC):
     simpler: "Family | None" = None
     largest_cutoff: float = 1000
     largest_count: float = math.inf
+    recursive = False
 
     @abstractmethod
     def log_pmf(self, j: Floats, parameters: Floats) -> Floats:
@@ -62,11 +66,14 @@ class Family(ABC):
 
     def log_beyond(self, cutoff: Floats, parameters: Floats) -> Floats:
         """ln P(X > cutoff). Where the subtraction leaves only rounding error, the next terms stand in."""
+        return self._pmf_and_beyond(cutoff, parameters)[1]
+
+    def _pmf_and_beyond(self, cutoff: Floats, parameters: Floats) -> tuple[Floats, Floats]:
         j = np.minimum(np.arange(1, cutoff.max() + 17), cutoff[:, None] + 16)
         terms, seen = self.log_pmf(j, parameters), self.log_seen(parameters)
         rest = 1 - row_sums(np.where(j <= cutoff[:, None], np.exp(terms - seen[:, None]), 0))
         following = log_sum(np.take_along_axis(terms, cutoff.astype(int)[:, None] + np.arange(16), axis=1))
-        return np.asarray(np.fmax(seen + np.log(rest - 1e-13), following))
+        return terms, np.asarray(np.fmax(seen + np.log(rest - 1e-13), following))
 
     def log_counted(self, tables: Tables, parameters: Floats) -> Floats:
         """The log probability that a class enters the likelihood, by which every other is divided."""
@@ -77,10 +84,15 @@ class Family(ABC):
 
     def log_likelihood(self, tables: Tables, parameters: Floats) -> Floats:
         """Per class, and without the multinomial coefficient: Kumphakarm's equation 3.3, with the tail."""
-        terms = self.log_pmf(tables.counts, parameters)
-        total = row_sums(np.where(tables.classes > 0, tables.classes * terms, 0))
-        if (cut := tables.censored > 0).any():
-            total[cut] += tables.censored[cut] * self.log_beyond(tables.cutoff[cut], parameters[cut])
+        cut, terms, beyond = tables.censored > 0, np.empty(tables.counts.shape), np.zeros(len(tables))
+        if (own := ~cut if self.recursive else np.ones_like(cut)).any():
+            terms[own] = self.log_pmf(tables.counts[own], parameters[own])
+        if cut.any() and self.recursive:
+            every, beyond[cut] = self._pmf_and_beyond(tables.cutoff[cut], parameters[cut])
+            terms[cut] = np.take_along_axis(every, tables.counts[cut].astype(int) - 1, axis=1)
+        elif cut.any():
+            beyond[cut] = self.log_beyond(tables.cutoff[cut], parameters[cut])
+        total = row_sums(np.where(tables.classes > 0, tables.classes * terms, 0)) + tables.censored * beyond
         return total / tables.size - self.log_counted(tables, parameters)
 
     def unseen(self, tables: Tables, parameters: Floats) -> Floats:
@@ -103,5 +115,6 @@ class Family(ABC):
 
         maxima = Maxima.none(len(tables), self.size)
         objective = differentiated(lambda parameters, live: value(parameters, rows[live]))
-        maxima.improve(rows, maximize(objective, start, lower[rows], upper[rows]))
+        rivals, noise = (groups, _RECURSION_NOISE) if self.recursive else (1, 0)
+        maxima.improve(rows, maximize(objective, start, lower[rows], upper[rows], rivals=rivals, noise=noise))
         return maxima

@@ -16,6 +16,7 @@ Objective = Callable[[Floats, Rows], tuple[Floats, ...]]
 
 MOST_STEPS = 300
 _FAIR_TRIAL = 8
+_JOINED = 0.05
 _WIDEST = 4.0
 _STEP = 2.0**-12
 
@@ -46,9 +47,23 @@ class Maxima:
 
 
 def maximize(
-    objective: Objective, start: Floats, lower: Floats, upper: Floats, to_beat: Floats | None = None
+    objective: Objective,
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    to_beat: Floats | None = None,
+    *,
+    rivals: int = 1,
+    noise: float = 0,
 ) -> Maxima:
-    """Climb from each row of `start`. One that creeps along well below its value `to_beat` is given up."""
+    """Climb from each row of `start`. One that creeps along well below its value `to_beat` is given up.
+
+    Args:
+        rivals: Each run of this many rows is one problem. Its leader is then the one to beat, and a row that has
+            all but joined the leader is given up too.
+        noise: The curvature, relative to the value, that rounding alone can produce. Taken at its word, it would
+            hold the steps along a flat ridge to a crawl.
+    """
     x = np.clip(start, lower, upper)
     live = np.arange(len(x))
     value, gradient, hessian = _finite(*objective(x, live))
@@ -62,7 +77,8 @@ def maximize(
         curvature, axes = np.linalg.eigh(hessian[live] * free[:, :, None] * free[:, None, :])
         along = np.einsum("rp,rpq->rq", slope * free, axes)
         # With |curvature| the step climbs at a saddle too.
-        lengths = np.clip(along / (np.abs(curvature) + 1e-20), -radius[live, None], radius[live, None])
+        curvature = np.maximum(np.abs(curvature) - noise * np.abs(value[live, None]), 0)
+        lengths = np.clip(along / (curvature + 1e-20), -radius[live, None], radius[live, None])
         trial = np.clip(here + np.einsum("rpq,rq->rp", axes, lengths) * free, lower[live], upper[live])
         longest = np.abs(lengths).max(axis=1)
 
@@ -74,6 +90,12 @@ def maximize(
         converged[live[done]] = True
         if to_beat is not None and step >= _FAIR_TRIAL:
             done |= value[live] + 30 * gain < to_beat[live]
+        if rivals > 1:
+            leader = live // rivals * rivals + value.reshape(-1, rivals).argmax(axis=1)[live // rivals]
+            outrun = (step >= _FAIR_TRIAL) & (value[live] + 30 * gain < value[leader])
+            dropped = (leader != live) & (outrun | (np.abs(trial - x[leader]).max(axis=1) < _JOINED))
+            value[live[dropped]] = -np.inf
+            done |= dropped
         live, trial, longest = live[~done], trial[~done], longest[~done]
         if not len(live):
             break

@@ -16,12 +16,14 @@ from ._tables import Floats, Tables
 # The range of 1 − a.
 _NEAREST, _FARTHEST = 1e-4, 50.0
 _SHORT, _LONGEST_RECURSION = 64, 1000
+_RESCALE = 1e20
 
 
 class Tweedie(Family):
     name = "Poisson–Tweedie"
     simpler = Poisson()
     largest_count: float = 300
+    recursive = True
 
     def __init__(self, a: float | None = None) -> None:
         self._a = a
@@ -61,11 +63,12 @@ class Tweedie(Family):
         for first in range(1, top + 1, 8):
             last = min(first + 8, top + 1)
             for k in range(first, last):
-                p[:, :, k : k + 1] = p[:, :, :k] @ h[:, top - k :] / k
+                np.divide(p[:, :, :k] @ h[:, top - k :], k, out=p[:, :, k : k + 1])
             logs[:, first:last] = np.log(p[:, 0, first:last]) + scale
-            peak = p[:, :, :last].max(axis=2, keepdims=True)
-            p[:, :, :last] /= peak
-            scale = scale + np.log(peak[:, 0])
+            if (large := np.flatnonzero(p[:, 0, last - 1] > _RESCALE)).size:
+                peak = p[large, :, :last].max(axis=2, keepdims=True)
+                p[large, :, :last] /= peak
+                scale[large] += np.log(peak[:, 0])
         found = np.take_along_axis(logs, np.minimum(j, top).astype(int), axis=1)
         return np.where(j <= top, found + j * log_c + self.log_missed(parameters)[:, None], np.nan)
 
@@ -95,6 +98,7 @@ class NegativeBinomial(Tweedie):
 
     name = "negative binomial"
     largest_count = np.inf
+    recursive = False
 
     def __init__(self) -> None:
         super().__init__(0.0)
@@ -122,6 +126,7 @@ class InverseGaussian(Tweedie):
 
     name = "Poisson–inverse Gaussian"
     largest_count = np.inf
+    recursive = False
     _RECURRENCE = 40
 
     def __init__(self) -> None:
