@@ -117,7 +117,7 @@ def test_any_table_gives_weighted_means(f, kernel, bandwidth):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: smooth({1: 5}), "takes a Sample"),
+        (lambda: smooth({1: 5}), "Expected a Sample"),
         (lambda: smooth(SAMPLE, "gaussian"), "The kernels are uniform"),
         (lambda: smooth(SAMPLE, bandwidth=-1), "greater than or equal to 0"),
         (lambda: smooth(SAMPLE, bandwidth="cv"), "'lscv' or 'plug-in'"),
