@@ -119,7 +119,7 @@ def kemp(j: Floats, y: Floats, w: Floats, *, as_r: bool = False) -> Iterator[Att
         start = np.zeros(p + q + 1)
         if as_r and (p, q) == (1, 1):
             beta0, beta1 = katz.parameters
-            start[:] = [beta0 + beta1 * centre, beta1, 1] / np.float64(1 + centre)
+            start[:] = np.array([beta0 + beta1 * centre, beta1, 1]) / (1 + centre)
         elif previous is None:
             start[: p + 1] = solve_linear(powers[: p + 1], y, w).parameters
         else:

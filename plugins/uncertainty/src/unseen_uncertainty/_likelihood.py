@@ -72,4 +72,4 @@ class SampleLikelihood:
         within = self._weights @ np.exp(log_pmf[len(self._f) + 1 :])
         if len(self._weights) and not self._truncated:
             total += self._censored * np.log(seen - within)
-        return total, log_pmf[0], np.log(within if self._truncated else seen)
+        return total, log_pmf[0], float(np.log(within if self._truncated else seen))

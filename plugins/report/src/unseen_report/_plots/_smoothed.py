@@ -22,7 +22,7 @@ def plot(analysis: Analysis) -> Plot:
     sample = analysis.sample
     last = min(max(len(smoothed) for _, smoothed in lines) + 3, sample.lumped_above or np.inf, _MOST_COUNTS)
     j = np.arange(1, int(last) + 1)
-    f = np.array([sample.f(count) for count in j], float)
+    f = np.array([float(sample.f(count)) for count in j.tolist()])
     logarithmic = f.max() > 40 * np.median(f[f > 0])
 
     def draw(axes: Axes) -> None:
