@@ -168,6 +168,7 @@ def test_equal_size_compares_what_a_subsample_is_expected_to_hold():
     expected = [np.sum(1 - stats.hypergeom.pmf(0, row.sum(), row[row > 0], 300)) for row in table]
     result = compare(samples(5000), GROUPS, "group", measure="equal-size", depth=300)
     assert [member.estimate for member in result.samples] == pytest.approx(expected)
+    assert "only 10.9% of the median sample" in result.warnings[0].message
     assert result.summary.startswith("Richness in 300 individuals")
     simpson = compare(samples(5000), GROUPS, "group", measure="equal-size", q=2)
     assert simpson.samples[0].estimate == pytest.approx(1 / np.sum((table[0] / 500) ** 2))

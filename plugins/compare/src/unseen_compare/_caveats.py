@@ -96,6 +96,16 @@ def subsampled(found: Confounding | None, depth: int, whole: Sequence[Response])
     )
 
 
+def much_discarded(depth: int, whole: Sequence[Response]) -> Iterator[Caveat]:
+    shallowest = min(whole, key=lambda response: response.depth or depth)
+    if (kept := depth / median(response.depth or depth for response in whole)) < 0.5:
+        yield Caveat(
+            "depth-subsampled",
+            f"The {depth:,} {shallowest.unit} compared are only {percent(kept)} of the median sample. The shallowest "
+            f"is {shallowest.sample}, with {shallowest.depth:,}.",
+        )
+
+
 def of_depths(responses: Sequence[Response], found: Confounding | None, has_covariates: bool) -> Iterator[Caveat]:
     """For samples that are used at their own depths."""
     if found:

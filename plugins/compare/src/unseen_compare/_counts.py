@@ -96,6 +96,7 @@ class _Counts:
         samples = [self.samples[response.sample] for response in draft.used]
         values = self._each(samples, sizes=size)
         study = draft.with_values([_response(s, v, size) for s, v in zip(samples, values, strict=True)])
+        notes += _caveats.much_discarded(size, draft.used)
         subsampled = bool((draft.depths > size).any())
         return study.comparison(notes, measure="equal-size", index=self.label, subsampled=subsampled)
 

@@ -20,11 +20,10 @@ _MOST_SKEW = 0.1  # squared. This holds the level near 5% for CVs up to 0.45, an
 
 
 class Robust(Fit):
-    """`cells` numbers the groups, each of which may have a spread of its own. `v` holds the squared SEs. Numbers
-    of classes are `skewed`, and their logarithms are not.
+    """`cells` numbers the groups, each of which may have a spread of its own. `v` holds the squared SEs.
 
-    Where a unit's scatter cannot be seen, because it is fitted exactly or its whole group is tied, it borrows the
-    pooled variance of the others, or takes its own error if that is larger.
+    Numbers of classes are `skewed`, and their logarithms are not. Where a unit's scatter cannot be seen, because it is
+    fitted exactly or its whole group is tied, it borrows the pooled variance, or takes its own error if that is larger.
 
     Attributes:
         tied: Whether each sample is in a group of several units that shows no scatter.

@@ -8,6 +8,7 @@ among many deals removes most of the rest.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,7 @@ def subsamples(sample: unseen.Sample, depth: int) -> list[unseen.Sample]:
     frequencies, classes = np.array(list(sample.frequencies.items()), float).T
     counts, chances = _hypergeometric(frequencies[:, None], total, depth)
     expected = classes[:, None] * chances
+    tables: list[tuple[Any, Any]]  # the counts, and the classes with each
     if sample.observed > _TOO_MANY_TO_DEAL:
         values, places = np.unique(counts.ravel(), return_inverse=True)
         tables = [(values, np.diff(np.round(np.cumsum(np.bincount(places, expected.ravel()))), prepend=0))]

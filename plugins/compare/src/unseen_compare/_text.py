@@ -7,7 +7,7 @@ from typing import Any
 
 from unseen import Caveat, ReportTable
 
-from ._caveats import LEADING
+from ._caveats import LEADING, NO_SINGLETONS
 from ._results import Coefficient, Comparison, Pair, Test, label
 from ._summary import p_value, percent
 
@@ -143,4 +143,6 @@ def warnings(result: Comparison) -> list[Caveat]:
     beside, named = result.at_equal_coverage, {item.sample for item in result.excluded}
     if beside and (more := [item.sample for item in beside.excluded if item.sample not in named]):
         notes.append(Caveat("excluded", f"Left out at equal coverage only: {', '.join(more)}."))
+    if beside and NO_SINGLETONS in beside.warnings:
+        notes.append(NO_SINGLETONS)
     return sorted([*notes, *result.warnings], key=lambda warning: warning.code not in LEADING)
