@@ -6,6 +6,7 @@ from ._calls._metadata import read_metadata, read_rows
 from ._contract._likelihoods import classes_counted, count_grid
 from ._contract._tabular import Results, Tabular
 from ._data._diagnostics import assumption_free_lower, diagnose, sample_coverage
+from ._data._occasions import unequal_occasions
 from ._data._table import is_missing
 from ._data._words import listed, unknown
 
@@ -24,5 +25,6 @@ __all__ = [
     "read_metadata",
     "read_rows",
     "sample_coverage",
+    "unequal_occasions",
     "unknown",
 ]

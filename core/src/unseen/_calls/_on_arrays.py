@@ -21,7 +21,10 @@ from ._arguments import as_study
 from ._estimate import estimate_many
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .._contract._protocols import Spec
+    from .._data._sample import Sample
     from ._arguments import Seed
 
 
@@ -56,8 +59,12 @@ def estimate_batch(
 
     It takes any method. Where the estimator has `fit_batch` and the SE method `variance_batch`, all is done on arrays.
     """
-    if not isinstance(batch, Batch):
-        batch = Batch.from_samples(as_study(batch, registry=registry))
+    sample_at: Callable[[int], Sample]
+    if isinstance(batch, Batch):
+        sample_at = batch.sample
+    else:  # A batch does not hold their histories, so the samples themselves are kept.
+        samples = list(as_study(batch, registry=registry))
+        batch, sample_at = Batch.from_samples(samples), samples.__getitem__
     request = Request(resolve_registry(registry), se, (), level)
     plan = request.plan(method, "abundance" if np.isnan(batch.occasions).all() else "incidence", {})
 
@@ -72,7 +79,7 @@ def estimate_batch(
 
     rest = [row for row in np.flatnonzero(np.isnan(numbers[0])).tolist() if row not in reasons]
     methods = None if method is None else [method]
-    results = estimate_many(map(batch.sample, rest), methods, se=se, level=level, rng=rng, registry=registry)
+    results = estimate_many(map(sample_at, rest), methods, se=se, level=level, rng=rng, registry=registry)
     for row, result in zip(rest, results, strict=True):
         one_sided = result.lower is not None and result.upper is None
         numbers[:, row] = result.estimate, result.se, result.lower, np.inf if one_sided else result.upper

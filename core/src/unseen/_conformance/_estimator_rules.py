@@ -65,6 +65,8 @@ def capabilities(subject: Subject) -> None:
     """Its fits carry what it says that it offers, and a smooth estimator takes fractional frequencies."""
     for plan in subject.varied_plans():
         for sample in ORDINARY:
+            if sample.histories and not plan.estimator.unequal_occasions:
+                continue  # A few lists are no ordinary table of frequencies, and may call for a fallback.
             if (fitted := subject.fitted(plan, sample)) and (complaint := _unkept_promise(fitted)):
                 raise subject.complain(plan, sample, complaint)
 

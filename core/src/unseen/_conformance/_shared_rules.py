@@ -9,6 +9,7 @@ from .._contract._protocols import Estimator, SEMethod
 from .._contract._results import Estimate
 from .._data._batch import Batch
 from .._data._sample import Sample
+from .._engine import _guard
 from .._engine._plan import Plan
 from ._samples import DEGENERATE, ORDINARY
 from ._subject import SEED, BrokenRuleError, Subject, difference, overrides, together
@@ -72,15 +73,7 @@ def repeatable(subject: Subject) -> None:
 
 def row_order(subject: Subject) -> None:
     """Neither the order of a table's rows nor the order of the samples matters."""
-    flipped = [
-        Sample.from_frequencies(
-            dict(reversed(list(sample.frequencies.items()))),
-            **{
-                fact: getattr(sample, fact) for fact in ("abundant", "lumped_above", "individuals", "occasions", "name")
-            },
-        )
-        for sample in reversed(ORDINARY)
-    ]
+    flipped = [_upside_down(sample) for sample in reversed(ORDINARY)]
     for plan in subject.plans():
         fresh = subject.afresh(plan)
         runs = [(subject.singly(plan, ORDINARY), [together(fresh, [sample])[0] for sample in flipped])]
@@ -88,6 +81,12 @@ def row_order(subject: Subject) -> None:
             runs.append((together(fresh, ORDINARY), together(fresh, flipped)))
         for forward, backward in runs:
             subject.require_same(plan, ORDINARY, forward, backward[::-1], "in reverse order", BATCH_TOLERANCE)
+
+
+def _upside_down(sample: Sample) -> Sample:
+    stored = sample.to_dict()
+    tables = {key: dict(reversed(stored[key].items())) for key in ("frequencies", "histories") if key in stored}
+    return Sample.from_dict(stored | tables)
 
 
 def _has_batched_form(plan: Plan) -> bool:
@@ -122,6 +121,9 @@ def on_arrays(subject: Subject, plan: Plan) -> None:
         return
     method, *se = ({"name": method.name, **dict(options)} for method, options in plan.methods)
     samples = ORDINARY + DEGENERATE
+    usable = Batch.from_samples([sample for sample in samples if not _guard.refusal(plan.estimator, sample)])
+    if _guard.fit_batch(plan.estimator, usable, plan.options) is None:
+        return  # Its rows are then single calls, each with a seed of its own.
     found = estimate_batch(
         Batch.from_samples(samples), method, se=se[0] if se else False, rng=SEED, registry=subject.registry
     )

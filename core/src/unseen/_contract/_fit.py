@@ -7,9 +7,10 @@ from typing import Any, Literal, Protocol, Self
 
 from .._data._batch import Floats
 from .._data._caveat import Caveat
+from .._data._sample import Sample
 from ._populations import Populations
 
-Capability = Literal["smooth", "variance", "model", "curve", "posterior", "mixing", "populations"]
+Capability = Literal["smooth", "variance", "model", "curve", "posterior", "mixing", "populations", "histories"]
 
 
 class Status(StrEnum):
@@ -45,6 +46,16 @@ class ProbabilityModel(Protocol):
 
         NaN for counts too large to compute.
         """
+
+
+class HistoryModel(Protocol):
+    """A fitted distribution of the capture histories."""
+
+    def profile(self, unseen: float) -> float:
+        """The log-likelihood of this many classes unseen, up to a constant, with the parameters fitted again."""
+
+    def misfit(self, sample: Sample) -> tuple[float, int, str]:
+        """A statistic that is chi-squared if the sample follows the model, its degrees of freedom, and its name."""
 
 
 class FittedCurve(Protocol):
@@ -104,6 +115,7 @@ class Fit:
     observed: int | None = None
     variance: float | None = None
     model: ProbabilityModel | None = None
+    histories: HistoryModel | None = None
     curve: FittedCurve | None = None
     posterior: Posterior | None = None
     mixing: Mixing | None = None

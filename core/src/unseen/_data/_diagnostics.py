@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import NormalDist
 
 from ._caveat import Caveat
+from ._occasions import apart
 from ._sample import Sample
 from ._words import listed
 
@@ -39,21 +40,23 @@ def sample_coverage(sample: Sample) -> float | None:
 
 
 def assumption_free_lower(sample: Sample, level: float) -> float:
-    """A one-sided lower limit of the total that holds for any abundances, if occasions are alike.
+    """A one-sided lower limit of the total that holds for any abundances, and any known sizes of the occasions.
 
     It is that of Chao's bound f1²/2f2, bias-corrected.
     """
     f1, f2 = sample.f(1), sample.f(2) + 1
     if f1 < 2 or sample.lumped_above == 1 or sample.occasions == 1:
         return float(sample.observed)
-    bound = (1 - 1 / sample.occasions if sample.occasions else 1) * f1 * (f1 - 1) / (2 * f2)
-    spread = math.sqrt(math.log1p(1 / bound + 4 / f1 + 1 / f2))
+    factor, variance = apart(sample)
+    if not (bound := factor * f1 * (f1 - 1) / (2 * f2)):
+        return float(sample.observed)
+    spread = math.sqrt(math.log1p(1 / bound + 4 / f1 + 1 / f2 + variance))
     return sample.observed + bound * math.exp(-NormalDist().inv_cdf(level) * spread)
 
 
 def below_the_limit(sample: Sample, upper: float, level: float) -> list[Caveat]:
-    """The warning for an interval of the total that ends at `upper`. Occasions of unequal size would void the limit."""
-    if upper >= (limit := assumption_free_lower(sample, level)) or len(set(sample.occasion_totals or ())) > 1:
+    """The warning for an interval of the total that ends at `upper`."""
+    if upper >= (limit := assumption_free_lower(sample, level)):
         return []
     message = (
         f"The whole interval lies below {limit:,.0f}, a lower limit that holds whatever the abundances are. The "

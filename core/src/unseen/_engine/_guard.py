@@ -38,6 +38,8 @@ _WRONG_KIND = {
     "abundance": "This method needs incidence data: on how many occasions each class was seen, and the number of "
     "occasions. These are counts of individuals.",
     "incidence": "This method needs counts of individuals. These are incidence data, collected over occasions.",
+    "histories": "This method needs a file of capture histories: lines such as `0110 25`, which say on which lists "
+    "each class was found. These are counts of individuals.",
 }
 
 
@@ -46,7 +48,8 @@ def refusal(estimator: Estimator, sample: Sample) -> Fit | None:
     if not sample.observed:
         return Fit.inapplicable("empty-sample", "Nothing was observed, so nothing can be estimated.")
     if sample.kind not in estimator.data:
-        return Fit.inapplicable("wrong-data-kind", _WRONG_KIND[sample.kind])
+        kind = "histories" if "histories" in estimator.offers else sample.kind
+        return Fit.inapplicable("wrong-data-kind", _WRONG_KIND[kind])
     return None
 
 

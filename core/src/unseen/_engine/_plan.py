@@ -23,6 +23,7 @@ _NEEDS = {
     "smooth": "an estimate that changes smoothly with the frequencies",
     "variance": "a variance formula of its own",
     "model": "a probability model",
+    "histories": "a model of the capture histories",
     "curve": "a fitted ratio curve",
     "posterior": "a posterior distribution",
     "mixing": "a mixing distribution",

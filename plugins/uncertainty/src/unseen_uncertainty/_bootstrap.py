@@ -19,6 +19,11 @@ _FEWEST, _MOST = 20, 1_000_000
 # Tables hold their numbers of classes as floats, which count exactly up to here.
 _MOST_CLASSES = 2**53
 _TOO_MANY = Caveat("too-many-classes", "A bootstrap cannot draw more than 9·10^15 classes, so there is no interval.")
+_NO_OCCASIONS = Caveat(
+    "se-mismatch",
+    "A bootstrap draws frequencies alone, and this estimate rests on the occasions' sizes too. Use the method's own "
+    "interval.",
+)
 _NO_MODEL = Caveat("no-model", "This fit has no probability model to draw from. Try bootstrap-frequencies.")
 
 
@@ -46,6 +51,8 @@ class Bootstrap(SEMethod):
             return closed  # Nothing is unseen, and every replicate would claim a census too.
         if fitted.sample.observed > _MOST_CLASSES:
             return Interval(warnings=[_TOO_MANY])
+        if fitted.estimator.unequal_occasions and fitted.sample.occasion_totals:
+            return Interval(warnings=[_NO_OCCASIONS])
         if "model" in self.needs and fitted.fit.model is None:
             return Interval(warnings=[_NO_MODEL])
         scheme = self.scheme(fitted)
