@@ -87,9 +87,8 @@ def _in_family(column: Column, others: Sequence[Column]) -> bool:
     """Whether its heading is one of theirs: the next in a series, or the name of a class."""
     near = (*others[:3], *others[-3:])
     lettered = all(len(one.name) == 1 and one.name.isupper() for one in (column, *near))
-    return (
-        lettered or _names.is_class(column.name) or any(_headings.in_series(column.name, other.name) for other in near)
-    )
+    is_class = _names.is_class(column.name) and not _headings.hints_at_covariate(column.name)
+    return lettered or is_class or any(_headings.in_series(column.name, other.name) for other in near)
 
 
 class Doubt(NamedTuple):
