@@ -78,6 +78,7 @@ def test_the_matrix_is_square_and_lacks_the_sample_with_no_distance():
     expected = shared(unseen.read("plots.csv", samples_in="rows")[:4]).distances("morisita")
     assert np.array([row[1:] for row in rows], float).tolist() == expected.tolist()
     assert "leaves out p5" in done.stderr
+    assert "writes '=p3' as '=p3." in done.stderr
 
 
 def test_scikit_bio_reads_the_matrix():

@@ -67,7 +67,7 @@ def test_common_classes_are_rarefied_as_by_the_whole_distribution(q, size):
 
 @pytest.mark.parametrize("q", [0.4, 1, 1.5])
 def test_the_asymptote_equals_the_papers_sum_over_every_size(q):
-    """Chao and Jost (2015), equation 7, in exact fractions."""
+    """The series of Chao and Jost (2015), in exact fractions."""
     counts, n, f1, f2 = [9, 5, 2, 2, 1, 1, 1], 21, 3, 2
     stays = 1 - 2 * f2 / ((n - 1) * f1 + 2 * f2)
     missed = [float(sum(Fraction(x * math.comb(n - x, k), n * math.comb(n - 1, k)) for x in counts)) for k in range(n)]
@@ -157,6 +157,15 @@ def test_the_default_beats_chao_on_uneven_populations_and_its_interval_holds():
         held.append(ours.lower < truth < ours.upper)
     assert np.divide(*np.mean(errors, axis=0)) < 0.8
     assert np.mean(held) > 0.9
+
+
+@pytest.mark.parametrize("spread", [0, 1])
+def test_the_se_follows_the_spread_whether_or_not_plots_differ(spread):
+    rng = np.random.default_rng(5)
+    rates = rng.lognormal(-2, 1, 200)
+    surveys = [rng.poisson(rates * rng.lognormal(0, spread, (30, 1))) for _ in range(60)]
+    found = diversities([unseen.read(plots, samples_in="rows", incidence=True)[0] for plots in surveys], 1, size=10)
+    assert np.mean([one.se for one in found]) == pytest.approx(np.std([one.estimate for one in found]), rel=0.3)
 
 
 def test_the_forms_are_functions_of_the_hill_numbers():

@@ -92,7 +92,7 @@ def diversity(
             unseen.cli.tell(f"Warning: {warning}")
     if picture:
         options["form"] = "evenness" if options["form"] == ["evenness"] else "hill"
-        _draw(diversities(samples, profile_orders(max(orders)), **options), picture, (6.4, 4.4))
+        _draw(diversities(samples, profile_orders(max(orders), len(samples)), **options), picture, (6.4, 4.4))
 
 
 @click.command("shared", short_help="Estimate the classes that samples share, and their similarity.")

@@ -32,9 +32,10 @@ def plot(results: Iterable[Diversity] | Shared, axes: Any = None, *, index: str 
     return axes
 
 
-def profile_orders(highest: float) -> list[float]:
-    """Close together where a profile falls fastest."""
+def profile_orders(highest: float, samples: int) -> list[float]:
+    """Close together where a profile falls fastest, and fewer where there are many lines to draw."""
     steps = [0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.5, 1.75, 2, 2.5, 3]
+    steps = steps if samples <= _MOST_BANDS else [0, 0.25, 0.6, 1, 1.5, 2, 3]
     return steps + (np.linspace(3, highest, 8)[1:].tolist() if highest > 3 else [])
 
 

@@ -29,7 +29,7 @@ class Profiles(unseen.ReportSection):
         usable = [sample for sample in data.samples if sample.observed > 1 and not sample.abundant]
         samples = usable[:: -(-len(usable) // _MOST_SAMPLES) or 1]
         estimate = partial(diversities, method=data.method, level=data.level, registry=data.registry)
-        profiles = estimate(samples, profile_orders(3), executor=data.executor)
+        profiles = estimate(samples, profile_orders(3, len(samples)), executor=data.executor)
         table = [one for one in profiles if one.q in (1, 2)]
         if not any(one.estimate for one in table):
             return

@@ -1,6 +1,7 @@
 """Pairs as a table, or as a distance matrix."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -97,6 +98,12 @@ def write_matrix(found: Shared, output: Output) -> None:
     for warning in concerns.warnings("samples"):
         tell(f"Warning: {warning}")
 
-    names = [name for name, keep in zip(found.samples, kept, strict=True) if keep]
+    style = output if output.style == "csv" else _TAB_SEPARATED
+    given = [name for name, keep in zip(found.samples, kept, strict=True) if keep]
+    # Its readers know no quoting, and take a line that starts with # for a comment.
+    names = [re.sub(r"^#", "'#", re.sub(r"[\t\r\n]", " ", name)) for name in given]
+    cells = _delimited(([name] for name in names), style).split("\n")
+    if changed := [f"{name!r} as {cell}" for name, cell in zip(given, cells, strict=False) if cell != name]:
+        tell(f"Warning: To keep them text, the matrix writes {listed(changed, most=3)}. Match that in the metadata.")
     rows = ([name, *row[kept].tolist()] for name, row in zip(names, distances[kept], strict=True))
-    output.write(_delimited(chain([["", *names]], rows), output if output.style == "csv" else _TAB_SEPARATED))
+    output.write(_delimited(chain([["", *names]], rows), style))

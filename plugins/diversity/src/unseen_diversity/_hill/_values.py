@@ -7,6 +7,8 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
+from scipy.special import stdtrit
+
 import unseen
 from unseen import Caveat, Context, Estimate, Measurement, Sample
 from unseen.toolkit import measure
@@ -14,6 +16,7 @@ from unseen.toolkit import measure
 from ._counts import Counts, Floats, Statistic
 from ._coverage import Coverage
 from ._curve import Curve
+from ._occasions import Occasions
 from ._population import Missing
 from ._variance import Resamples
 
@@ -159,7 +162,7 @@ class Hill:
 
         found = (place.richness or (self._richness if m == math.inf else None)) if q == 0 else None
         if found is None:
-            found = self._with_sampling_error(statistic, symmetric=q == 0 and m < math.inf)
+            found = self._with_sampling_error(statistic, q, m)
             if m > n and self._estimator != "chao":
                 found = self._given_the_total(curve, m, found)
             found = self._within_reason(found, q, m)
@@ -184,12 +187,29 @@ class Hill:
         missed = max(1 - m / self._coverage.counts.n, 0) ** ((sample.lumped_above or 0) + 1)
         return sample.abundant * missed > _LUMPED_DOUBT
 
-    def _with_sampling_error(self, statistic: Statistic, *, symmetric: bool) -> Measurement:
+    def _with_sampling_error(self, statistic: Statistic, q: float, m: float) -> Measurement:
         estimate = math.exp(min(statistic.value, 600))
-        error = math.sqrt(self._resamples.variance(statistic.influence))
+        error, symmetric = self._error(statistic, q), q == 0 and m < math.inf
         margin = min(self._z * error, 50)
         lower, upper = (1 - margin, 1 + margin) if symmetric else (math.exp(-margin), math.exp(margin))
         return Measurement(estimate, se=estimate * error, lower=estimate * lower, upper=estimate * upper)
+
+    def _error(self, statistic: Statistic, q: float) -> float:
+        """The SE of a logarithm. Richness keeps the band of the curves, and `chao` that of iNEXT."""
+        variance = self._resamples.variance(statistic.influence)
+        if q > 0 and self._estimator != "chao" and self._occasions is not None:
+            variance += self._occasions.covariance(statistic.influence) * self._few_occasions
+        return math.sqrt(variance)
+
+    @cached_property
+    def _occasions(self) -> Occasions | None:
+        histories = self._sample.histories
+        return Occasions(histories, self._resamples.grid) if histories else None
+
+    @cached_property
+    def _few_occasions(self) -> float:
+        """Student's allowance for a variance that the occasions themselves had to tell."""
+        return float(stdtrit(max(self._coverage.counts.n - 1, 2), 0.975) / NormalDist().inv_cdf(0.975)) ** 2
 
     def _given_the_total(self, curve: Curve, m: float, chao: Measurement) -> Measurement:
         """Chao's value, with the unseen classes as many as the estimator says, and with its doubt about them."""
@@ -208,7 +228,7 @@ class Hill:
         if not (low_end and middle and high_end):
             return _TOO_HIGH
         low, estimate, high = sorted(curve.towards(math.exp(end.value), m) for end in (low_end, middle, high_end))
-        error = math.sqrt(self._resamples.variance(middle.influence)) if m == math.inf else chao.se / chao.estimate
+        error = self._error(middle, curve.q) if m == math.inf else chao.se / chao.estimate
         sampling = self._z * error
         down, up = (
             min(math.sqrt(sampling**2 + doubt**2 + 2 * _TOGETHER * sampling * doubt), 50)
