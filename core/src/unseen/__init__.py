@@ -12,6 +12,7 @@ Start with `read`, `estimate` and `estimate_many`. The plugins answer further qu
     unseen_compare      compare, plot               Do my groups differ?
     unseen_report       report, plot                A page that explains the estimates
     unseen_simulate     simulate, Population        How well does a method do?
+    unseen_lists        models                      Models of capture lists, side by side
     unseen_occupancy    Occupancy                   The distribution of the number of classes seen
     unseen_ratio        smooth                      A smoothed frequency table
     unseen_moments      undercounts                 What each lower bound leaves uncounted

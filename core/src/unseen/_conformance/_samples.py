@@ -3,7 +3,9 @@
 from .._data._examples import example
 from .._data._sample import Sample
 
-_table = Sample.from_frequencies
+_table, _lists = Sample.from_frequencies, Sample.from_histories
+# The classes with each history, from 0001 to 1111.
+_FOUR_LISTS = (31, 52, 11, 83, 19, 27, 7, 160, 36, 58, 15, 88, 24, 41, 9)
 
 ORDINARY = (
     example("trees-old-growth"),
@@ -12,6 +14,8 @@ ORDINARY = (
     example("beetles-old-growth"),
     example("cottontails"),
     _table({1: 52, 2: 31, 3: 20, 4: 14, 5: 9, 6: 7, 7: 5, 8: 3, 9: 2, 11: 2, 12: 1}, occasions=12, name="12 quadrats"),
+    _lists({f"{i:04b}": n for i, n in enumerate(_FOUR_LISTS, 1)}, name="four lists"),
+    _lists({"10": 180, "01": 40, "11": 30}, name="two lists"),
 )
 
 _AWKWARD = {
@@ -41,4 +45,10 @@ DEGENERATE = (
     _table({1: 8}, occasions=1, name="one occasion"),
     _table({1: 8, 2: 3}, occasions=2, name="two occasions"),
     _table({4: 6}, occasions=4, name="every class on every occasion"),
+    _table({1: 40, 2: 9, 3: 2}, occasion_totals=(40, 15, 9), name="sizes without histories"),
+    _lists({"10": 8, "01": 5}, name="lists that do not overlap"),
+    _lists({"10": 8, "11": 5}, name="a list inside another"),
+    _lists({"100": 8, "001": 4, "101": 5}, name="an empty list"),
+    _lists({"10": 8}, name="one list that is not empty"),
+    _lists({"10": 4 * 10**9, "01": 10**9, "11": 10**8}, name="lists of 10^9"),
 )
