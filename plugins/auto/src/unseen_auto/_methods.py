@@ -1,9 +1,18 @@
 """The estimator `auto`, and the interval that goes with it."""
 
 from statistics import NormalDist
-from typing import Any
+from typing import Any, ClassVar, Literal
 
-from unseen import Caveat, Context, Estimator, Fit, Fitted, Interval, Sample, SEMethod
+from pydantic import Field
+
+from unseen import Caveat, Context, Estimator, Fit, Fitted, Interval, Options, Sample, SEMethod
+
+
+class AutoOptions(Options):
+    classes: Literal["individuals", "species"] | None = Field(
+        None,
+        description="What the occasions found. Capture histories are taken for individuals, and tables for species.",
+    )
 
 
 class Auto(Estimator):
@@ -15,15 +24,23 @@ class Auto(Estimator):
     default_se = "posterior"
     smooth = False
     offers = ("posterior", "populations")
+    unequal_occasions = True
+    Options: ClassVar[type[Options]] = AutoOptions
 
     def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
+        from . import _lists
         from ._totals import total
 
+        if sample.occasion_totals and not sample.abundant:
+            return _refusal(sample) or _lists.total(sample, context.level, options.classes)
         return _refusal(sample) or total(sample, context.level)
 
     def fit_finite(self, sample: Sample, fraction: float, options: Any, context: Context) -> Fit:
+        from . import _lists
         from ._totals import finite_total
 
+        if sample.occasion_totals and not sample.abundant:
+            return _refusal(sample) or _lists.finite_total(sample, fraction, options.classes)
         return _refusal(sample) or finite_total(sample, fraction)
 
 

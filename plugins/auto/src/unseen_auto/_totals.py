@@ -1,11 +1,12 @@
 """The total of an open population, and of a finite whole."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from unseen import Caveat, Fit, Sample
+from unseen import Caveat, Fit, Populations, Sample
 from unseen.toolkit import assumption_free_lower
 
 from ._counts import binned
@@ -47,10 +48,11 @@ _TINY_FRACTION = Caveat(
 )
 
 
-def total(sample: Sample, level: float, prior: Prior | None = None) -> Fit:
+def total(sample: Sample, level: float, prior: Prior | None = None, *, evened: Sample | None = None) -> Fit:
+    """`evened` is the sample as equal occasions would have shown it."""
     prior = prior or (TOTAL_BY_OCCASIONS if sample.occasions else TOTAL)
     built = library(prior, sample.occasions)
-    weights = weigh(binned(sample), built)
+    weights = weigh(binned(evened or sample), built)
     odds = built.missed[weights.candidates].astype(float) / built.seen[weights.candidates]
     # Where no candidate fits, some could promise fewer unseen than any population allows.
     floor = max(assumption_free_lower(sample, 0.999) / sample.observed - 1, 1e-30)
@@ -77,13 +79,13 @@ def total(sample: Sample, level: float, prior: Prior | None = None) -> Fit:
             "families": dict(zip(names, shares.round(2).tolist(), strict=True)),
         },
         posterior=posterior,
-        populations=partial(populations, sample),
+        populations=partial(populations, evened or sample),
     )
 
 
-def finite_total(sample: Sample, fraction: float) -> Fit:
+def finite_total(sample: Sample, fraction: float, drawn: Populations | None = None) -> Fit:
     """The rest of the whole is just a further sample, so the total is a forecast."""
-    drawn, times = populations(sample), min(1 / fraction, 1e30)
+    drawn, times = drawn or populations(sample), min(1 / fraction, 1e30)
     new = drawn.realised(drawn.new_classes([times]))[:, 0]
     # Each individual left holds at most one new class.
     left = sample.individuals * (times - 1) if sample.individuals and not sample.occasions else math.inf
@@ -94,5 +96,5 @@ def finite_total(sample: Sample, fraction: float) -> Fit:
         warnings=[_TINY_FRACTION] * (times > _FURTHEST_TESTED * (1 + 1e-9)),
         details={"assumption": FINITE_ASSUMPTION},
         posterior=posterior,
-        populations=partial(populations, sample),
+        populations=partial(replace, drawn),
     )
