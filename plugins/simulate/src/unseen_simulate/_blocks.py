@@ -41,7 +41,8 @@ class Block:
             unseen.estimate_batch(batch, method.spec, se=method.se, level=self.level, rng=seed, registry=self.registry)
             for method in self.cell.methods
         ]
-        return Outcome(batch.observed, estimates)
+        observed = batch.observed if isinstance(batch, unseen.Batch) else np.array([s.observed for s in batch], float)
+        return Outcome(observed, estimates)
 
     def lost(self, error: BaseException) -> Outcome:
         reason = unseen.Caveat(WORKER_ERROR, f"The worker gave no result: {type(error).__name__}: {error}")

@@ -27,6 +27,9 @@ def _listed(flag: str, metavar: str, text: str) -> Callable[[Any], Any]:
 @_listed("--per-class", "X", "The depth, as individuals for each class.")
 @_listed("--seen", "P", "The depth, as the share of classes expected to be seen.")
 @_listed("--detection", "P", "The depth, as the mean chance of being seen on one occasion.")
+@click.option(
+    "--chances", multiple=True, metavar="P,P…", help="Unequal occasions, by the mean chance on each. May be repeated."
+)
 @_listed("--scheme", "NAME", "multinomial (the default), poisson, or binomial over occasions.")
 @_listed("--occasions", "T", "The occasions of binomial sampling.")
 @unseen.cli.method_options

@@ -22,7 +22,7 @@ from ._settings import Settings
 
 _MOST_CELLS = 100_000
 # One value of these keys is a list already, so only a list of lists crosses.
-_LISTS = ("means", "weights", "counts")
+_LISTS = ("means", "weights", "counts", "chances")
 
 
 class Keys(Settings):
@@ -96,7 +96,7 @@ def resolve(given: Mapping[str, Any], registry: unseen.Catalogues | None) -> Des
     populations = list(_populations(keys.population))
     samplings = list(_samplings(keys.sampling))
     _check_size(len(populations) * len(samplings))
-    methods = _methods(keys, {sampling.occasions is not None for _, sampling in samplings}, registry)
+    methods = _methods(keys, {sampling.incidence for _, sampling in samplings}, registry)
 
     cells = {}
     for columns, model in populations:
@@ -105,8 +105,8 @@ def resolve(given: Mapping[str, Any], registry: unseen.Catalogues | None) -> Des
             with at(f"{place} of {columns['population']}"):
                 sampler = Sampler(model, sampling, population_seed)
             seed = digest(population_seed, sampling.model_dump(exclude_defaults=True))
-            shown = {"scheme": sampling.scheme, **sampling.model_dump(exclude_defaults=True)}
-            cell = Cell({**columns, **shown}, sampler, seed, methods[sampling.occasions is not None])
+            shown = _flat({"scheme": sampling.scheme, **sampling.model_dump(exclude_defaults=True)})
+            cell = Cell({**columns, **shown}, sampler, seed, methods[sampling.incidence])
             cells[digest(seed, cell.columns)] = cell
     return Design(keys.title, keys.replicates, keys.seed, keys.level, tuple(cells.values()))
 
@@ -129,9 +129,11 @@ def _populations(given: Any) -> Iterator[tuple[dict[str, Any], Model]]:
 def _columns(name: str, model: Model, source: Mapping[str, Any]) -> dict[str, Any]:
     columns: dict[str, Any] = {"population": name}
     columns |= {key: Path(value).name if key == "file" else str(value) for key, value in source.items() if value}
-    for key, value in model.model_dump(exclude={"counts"}).items():
-        columns[key] = " ".join(f"{item:g}" for item in value) if key in _LISTS else value
-    return columns
+    return columns | _flat(model.model_dump(exclude={"counts"}))
+
+
+def _flat(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: " ".join(f"{item:g}" for item in value) if key in _LISTS else value for key, value in keys.items()}
 
 
 def _samplings(given: Any) -> Iterator[tuple[str, Sampling]]:

@@ -24,9 +24,11 @@ def apply(design: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, Any]
     if "classes" in flags and "population" in found:
         found["population"] = _replaced(found["population"], {"classes": _values(flags["classes"])})
     sampling = {key: _values(flags[key]) for key in ("scheme", "occasions", *DEPTHS) if key in flags}
-    if "occasions" in sampling:
+    if "chances" in flags:  # One value of it is a list already.
+        sampling["chances"] = [_values((text,)) for text in flags["chances"]]
+    if sampling.keys() & {"occasions", "chances"}:
         sampling.setdefault("scheme", ["binomial"])
-    replaces = DEPTHS if sampling.keys() & DEPTHS else ()
+    replaces = (DEPTHS if sampling.keys() & DEPTHS else ()) + ("occasions",) * ("chances" in sampling)
     return found | {"sampling": _replaced(found.get("sampling", {}), sampling, replaces)}
 
 

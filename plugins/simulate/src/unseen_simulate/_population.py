@@ -1,6 +1,6 @@
 """A population of known size, by the name of its model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal
 
@@ -65,10 +65,11 @@ class Population:
         seen: float | None = None,
         detection: float | None = None,
         occasions: int | None = None,
+        chances: Sequence[float] | None = None,
         redraw: bool = True,
         rng: Seed = 0,
     ) -> list[unseen.Sample]:
-        """Independent samples. One of `individuals`, `per_class`, `seen` and `detection` sets their depth.
+        """Independent samples. One of `individuals`, `per_class`, `seen`, `detection` and `chances` sets the depth.
 
         Args:
             scheme: A fixed number of individuals, a Poisson number, or presence on each of some `occasions`.
@@ -76,18 +77,20 @@ class Population:
             per_class: That number divided by the classes.
             seen: The share of classes expected to be seen.
             detection: The mean chance that a class is seen on one occasion.
+            chances: That mean chance for each of some unequal occasions. The samples then have capture histories.
             redraw: Whether a random model draws new abundances for each sample.
         """
         if not isinstance(replicates, int | np.integer) or replicates < 0:
             raise unseen.UsageError(f"replicates cannot be {replicates!r}: it should be a whole number, 0 or more.")
         depth = {"individuals": individuals, "per_class": per_class, "seen": seen, "detection": detection}
-        sampling = Sampling.checked({"scheme": scheme, "occasions": occasions, "redraw": redraw, **depth})
+        keys = {"scheme": scheme, "occasions": occasions, "chances": chances, "redraw": redraw}
+        sampling = Sampling.checked(keys | depth)
         generator = _generator(rng)
         sampler = Sampler(self._model, sampling, int(generator.integers(2**53)))
         samples: list[unseen.Sample] = []
         while len(samples) < replicates:
             batch = sampler.draw(generator, min(replicates - len(samples), sampler.most_rows))
-            samples += map(batch.sample, range(len(batch)))
+            samples += map(batch.sample, range(len(batch))) if isinstance(batch, unseen.Batch) else batch
         return samples
 
     def __repr__(self) -> str:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from ._settings import Settings
 
 Counts = NDArray[np.int64]
 
-DEPTHS = ("individuals", "per_class", "seen", "detection")
+DEPTHS = ("individuals", "per_class", "seen", "detection", "chances")
 _MOST_INDIVIDUALS = 1e12
 _MOST_CELLS = 2_000_000
 
@@ -28,18 +28,25 @@ class Sampling(Settings):
     seen: float | None = Field(None, gt=0, lt=1)
     detection: float | None = Field(None, gt=0, lt=1)
     occasions: int | None = Field(None, ge=1, le=1_000_000)
+    chances: list[Annotated[float, Field(gt=0, lt=1)]] | None = Field(None, min_length=1, max_length=1000)
     redraw: bool = True
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(depths := [key for key in DEPTHS if getattr(self, key) is not None]) > 1:
             raise ValueError(f"{depths[0]} and {depths[1]} both set the depth. Give only one")
-        if self.scheme == "binomial" and self.occasions is None:
-            raise ValueError("occasions is missing: the binomial scheme needs it")
-        for key in ("occasions", "detection"):
+        if self.scheme == "binomial" and not self.incidence:
+            raise ValueError("occasions is missing: the binomial scheme needs it, or chances")
+        if self.chances and self.occasions not in (None, len(self.chances)):
+            raise ValueError(f"occasions is {self.occasions}, and there are {len(self.chances)} chances")
+        for key in ("occasions", "detection", "chances"):
             if self.scheme != "binomial" and getattr(self, key) is not None:
                 raise ValueError(f"{key} is only for the binomial scheme, and the scheme is {self.scheme}")
         return self
+
+    @property
+    def incidence(self) -> bool:
+        return self.occasions is not None or self.chances is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +78,16 @@ class Sampler:
             return self._scale_that_sees(sampling.seen, "seen")
         if sampling.detection is not None and sampling.occasions is not None:
             return sampling.occasions * self._scale_that_sees(sampling.detection, "detection")
+        if sampling.chances is not None:
+            return sum(self._efforts)
         if not model.scaled:
-            raise unseen.UsageError("The depth is missing. Give individuals, per_class, seen or detection.")
+            raise unseen.UsageError("The depth is missing. Give individuals, per_class, seen, detection or chances.")
         return 1.0
+
+    @cached_property
+    def _efforts(self) -> list[float]:
+        """Each occasion's part of the scale, where they have chances of their own."""
+        return [self._scale_that_sees(chance, "chances") for chance in self.sampling.chances or ()]
 
     def _scale_that_sees(self, share: float, key: str) -> float:
         from scipy.optimize import brentq
@@ -112,8 +126,11 @@ class Sampler:
         found = self.model.count_probabilities(self.scale) if independent else None
         return found if found is not None and len(found) * self.most_rows <= 10 * _MOST_CELLS else None
 
-    def draw(self, rng: np.random.Generator, rows: int) -> unseen.Batch:
-        """Up to `most_rows` samples."""
+    def draw(self, rng: np.random.Generator, rows: int) -> unseen.Batch | list[unseen.Sample]:
+        """Up to `most_rows` samples. A Batch cannot hold the histories of unequal occasions."""
+        if self.sampling.chances is not None:
+            rates = np.broadcast_to(self._rates(rng, rows), (rows, self.model.classes))
+            return [self._histories(rng, row) for row in rates]
         if self._probabilities is not None:
             table = rng.multinomial(self.model.classes, self._probabilities, rows)
             return self._batch(np.arange(table.shape[1]), table)
@@ -126,10 +143,23 @@ class Sampler:
         cells = counts + len(values) * np.arange(rows)[:, None]
         return self._batch(values, np.bincount(cells.ravel(), minlength=rows * len(values)).reshape(rows, -1))
 
+    def _rates(self, rng: np.random.Generator, rows: int) -> Floats:
+        return (
+            self.model.rates(rng, rows)
+            if self.sampling.redraw
+            else self.model.rates(np.random.default_rng(self.seed), 1)
+        )
+
+    def _histories(self, rng: np.random.Generator, rates: Floats) -> unseen.Sample:
+        found = np.column_stack([rng.exponential(size=len(rates)) < effort * rates for effort in self._efforts])
+        digits = found.view(np.uint8) + np.uint8(ord("0"))
+        histories, classes = np.unique(digits.view(f"S{len(self._efforts)}"), return_counts=True)
+        return unseen.Sample.from_histories(dict(zip(histories.astype(str).tolist(), classes.tolist(), strict=True)))
+
     def _counts(self, rng: np.random.Generator, rows: int) -> Counts:
         """The count of each class in each sample."""
         model, sampling = self.model, self.sampling
-        rates = model.rates(rng, rows) if sampling.redraw else model.rates(np.random.default_rng(self.seed), 1)
+        rates = self._rates(rng, rows)
         if sampling.scheme == "poisson":
             return rng.poisson(self.scale * rates, (rows, model.classes))
         if sampling.occasions is not None:

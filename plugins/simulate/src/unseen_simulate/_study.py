@@ -30,7 +30,18 @@ FAULTS = (WORKER_ERROR, "plugin-error")
 class Simulation(Results[Row]):
     """A list of rows, one for each population, depth and method."""
 
-    _shown = ("population", "classes", "individuals", "occasions", "method", "mean", "bias", "rmse", "coverage")
+    _shown = (
+        "population",
+        "classes",
+        "individuals",
+        "occasions",
+        "chances",
+        "method",
+        "mean",
+        "bias",
+        "rmse",
+        "coverage",
+    )
 
 
 def simulate(
