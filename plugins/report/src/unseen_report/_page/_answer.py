@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from unseen import Estimate, Sample
-from unseen.toolkit import listed
+from unseen.toolkit import listed, sample_coverage
 
 from .._text import continued, counted, interval, level, percent, shortened, total, whole
 from ._blocks import Notice, Opening
@@ -25,14 +25,24 @@ def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
         if assumption := assumption_of(result):
             remarks.append(assumption)
         if isinstance(bound := result.details.get("assumption_free_lower"), int | float):
-            confidence = level(result.level)
-            remarks.append(f"With no such assumption, there are at least {whole(bound)}, with {confidence} confidence.")
+            remarks.append(
+                f"{_condition(sample)}, there are at least {whole(bound)}, with {level(result.level)} confidence."
+            )
     if (share := coverage(sample)) is not None:
         figures.append(("Sample coverage", percent(share)))
         what = "detection" if sample.occasions else "individual"
         remarks.append(f"Coverage is the chance that the next {what} belongs to a class already seen.")
     warnings = [Notice(warning.message) for warning in result.warnings]
     return Opening(_sentence(sample, result, label), [*remarks, _CLASSES], figures, warnings)
+
+
+def _condition(sample: Sample) -> str:
+    """What the assumption-free limit still takes for granted."""
+    if not sample.occasions:
+        return "With no such assumption"
+    if sample.occasion_totals is None:
+        return "Assuming only that the occasions are alike and independent"
+    return "Assuming only that being found on one occasion does not make another less likely"
 
 
 def assumption_of(result: Estimate) -> str:
@@ -43,8 +53,8 @@ def assumption_of(result: Estimate) -> str:
 
 
 def coverage(sample: Sample) -> float | None:
-    """Good's 1 − f1/n. With no singletons it would claim a census, which the warnings deny."""
-    return 1 - sample.f(1) / sample.individuals if sample.individuals and sample.f(1) else None
+    """With no singletons the formula would claim a census, which the warnings deny."""
+    return sample_coverage(sample) if sample.f(1) else None
 
 
 def effort(sample: Sample) -> str:
