@@ -6,8 +6,9 @@ import pytest
 import unseen
 from unseen import Batch, Sample
 from unseen_mixture._candidates import candidates_of
-from unseen_mixture._every_cutoff import solve_at_every_cutoff
+from unseen_mixture._every_cutoff import solve_at_every_cutoff, solve_poisson
 from unseen_mixture._geometric import Geometric
+from unseen_mixture._nested import Nested
 from unseen_mixture._poisson import Poisson
 from unseen_mixture._solution import solve
 from unseen_mixture._tables import Tables
@@ -30,7 +31,7 @@ def every_cutoff(sample):
 @pytest.mark.parametrize("name", NAMES)
 def test_borrowed_starts_reach_the_maxima_of_the_full_search(name):
     tables = every_cutoff(unseen.example(name))
-    full, quick = (how(Geometric(4), tables).chain for how in (solve, solve_at_every_cutoff))
+    full, quick = solve(Geometric(4), tables).chain, solve_at_every_cutoff(Nested(4), tables).chain
     for k in (2, 3, 4):
         lost = np.subtract(*(np.max([s.maxima.value for s in chain[:k]], axis=0) for chain in (full, quick)))
         assert (lost * tables.size)[tables.cells >= 2 * k + 2].max(initial=0) <= 0.1
@@ -40,7 +41,7 @@ def test_borrowed_starts_reach_the_maxima_of_the_full_search(name):
 def test_the_selection_follows_the_rules(name):
     sample = unseen.example(name)
     tables, result = every_cutoff(sample), unseen.estimate(sample, "catchall")
-    solutions = [solve(Poisson(), tables), *solve_at_every_cutoff(Geometric(4), tables).chain]
+    solutions = [solve(Poisson(), tables), *solve_at_every_cutoff(Nested(4), tables).chain]
     fits = [c for s in solutions for c in candidates_of(s, sample.observed)]
     fits = [c for c in fits if c.binned.p >= 0.01 and c.se <= c.total / 2 and c.naive.p >= 0]
     cutoffs = sorted({c.cutoff for c in fits})
@@ -93,3 +94,24 @@ def test_when_nothing_fits_it_says_so():
     result = unseen.estimate(sample, "catchall")
     assert (result.status, result.details["tier"]) == ("fallback", None)
     assert "no-model-fits" in [warning.code for warning in result.warnings]
+
+
+@pytest.mark.parametrize("components", [1, 2, 3, 4])
+def test_the_shared_counts_give_the_derivatives_of_the_general_likelihood(components):
+    rng = np.random.default_rng(components)
+    counts = np.unique(rng.lognormal(4, 3, 400).astype(int) + 1.0)
+    tables = Tables.cut(counts, rng.integers(1, 50, (1, len(counts))) * 1.0, np.zeros(1), counts[3:], "ignore")
+    rows = np.arange(len(tables))
+    parameters = rng.normal(1, 4, (len(rows), 2 * components - 1))
+    shared, general = (kind(components).objective(tables, rows)(parameters, rows) for kind in (Nested, Geometric))
+    for found, expected in zip(shared, general, strict=True):
+        scale = np.abs(expected).reshape(len(rows), -1).max(axis=1) + 1
+        assert (np.abs(found - expected).reshape(len(rows), -1).max(axis=1) < 1e-7 * scale).all()
+
+
+@pytest.mark.parametrize("table", [{1: 10**9, 2: 3, 3: 1, 4: 1, 900: 1}, {1: 9, 2: 7, 3: 5, 4: 2, 8: 1, 10**9: 1}])
+def test_the_poissons_equation_gives_the_maxima_of_the_search(table):
+    tables = every_cutoff(Sample.from_frequencies(table))
+    quick, full = solve_poisson(tables).maxima, solve(Poisson(), tables).maxima
+    assert quick.parameters == pytest.approx(full.parameters, abs=1e-4)
+    assert quick.value == pytest.approx(full.value, rel=1e-6)

@@ -10,10 +10,12 @@ from scipy.special import chdtrc, pdtrc
 from unseen.toolkit import count_grid
 
 from ._geometric import Geometric, split
+from ._nested import Nested
 from ._solution import Solution
 from ._tables import Floats, Rows, Tables
 
 HOPELESS = 10  # A statistic this many standard deviations above its mean has no p-value.
+_EXACT = 1024
 
 
 @dataclass
@@ -36,14 +38,11 @@ class Candidate:
 
     solution: Solution
     row: int
+    cutoff: float
     total: float
     se: float
     aicc: float
     naive: Test
-
-    @property
-    def cutoff(self) -> float:
-        return float(self.solution.tables.cutoff[self.row])
 
     @cached_property
     def binned(self) -> Test:
@@ -59,14 +58,19 @@ def candidates_of(solution: Solution, observed: int) -> Iterator[Candidate]:
 
     def naive(part: Tables, parameters: Floats) -> tuple[Floats]:
         """Σ(f − E)²/E over every count and the empty tail is Σf²/E − s, which needs only the counts that occur."""
-        log_q = family.log_pmf(part.counts, parameters) - family.log_seen(parameters)[:, None]
+        counts = tables.counts[-1, : part.counts.shape[1]]
+        if isinstance(family, Nested):
+            log_q = family.log_shares(counts, parameters)
+        else:
+            log_q = family.log_pmf(counts[None], parameters) - family.log_seen(parameters)[:, None]
         ratios = np.where(part.classes > 0, part.classes**2 * np.exp(-log_q), 0)
         return (ratios.sum(axis=1) / part.size - part.size,)
 
     (statistics,) = tables.apply(naive, solution.maxima.parameters[rows], rows)
     columns = observed + solution.unseen[rows], np.sqrt(_variance(solution, rows)), solution.aicc[rows], statistics
-    for row, total, se, aicc, statistic in zip(rows.tolist(), *(column.tolist() for column in columns), strict=True):
-        yield Candidate(solution, row, total, se, aicc, Test(statistic, tables.cutoff[row] - family.size))
+    lists = (column.tolist() for column in (rows, tables.cutoff[rows], *columns))
+    for row, cutoff, total, se, aicc, statistic in zip(*lists, strict=True):
+        yield Candidate(solution, row, cutoff, total, se, aicc, Test(statistic, cutoff - family.size))
 
 
 def _variance(solution: Solution, rows: Rows) -> Floats:
@@ -96,7 +100,8 @@ def _binned_test(solution: Solution, row: int) -> Test:
     """GOF5: the counts up to four times the cutoff, pooled from the left until a bin and the rest each expect 5."""
     tables, parameters = solution.tables, solution.maxima.parameters[[row]]
     size = tables.size[row]
-    edges = count_grid(4 * tables.cutoff[row], exact=1024, spacing=0.005)
+    top = 4 * tables.cutoff[row]
+    edges = np.arange(1, top + 1) if top <= _EXACT else count_grid(top, exact=_EXACT, spacing=0.005)
     if isinstance(solution.family, Geometric):
         log_mean, log_share = split(parameters)
         beyond = np.exp(log_share[0]) @ np.exp(np.maximum(-np.logaddexp(0, -log_mean.T) * edges, -200))
@@ -112,8 +117,10 @@ def _binned_test(solution: Solution, row: int) -> Test:
         closed.append(end)
         end = max(following[end], end + 1)
     width = tables.widths[row]
-    below = np.append(0, tables.classes[row, :width].cumsum())[
-        tables.counts[row, :width].searchsorted(edges[closed], "right")
-    ]
-    found, wanted = np.diff(below, prepend=0, append=size), np.diff(expected[closed], prepend=0, append=expected[-1])
-    return Test(float(np.nansum((found - wanted) ** 2 / wanted)), len(closed) - solution.family.size)
+    below = np.concatenate([[0], tables.classes[row, :width].cumsum()])
+    sums = np.zeros((2, len(closed) + 2))
+    sums[:, 1:-1] = below[tables.counts[row, :width].searchsorted(edges[closed], "right")], expected[closed]
+    sums[:, -1] = size, expected[-1]
+    found, wanted = sums[:, 1:] - sums[:, :-1]
+    terms = (found - wanted) ** 2 / wanted
+    return Test(float(terms[~np.isnan(terms)].sum()), len(closed) - solution.family.size)

@@ -8,11 +8,10 @@ from unseen import Batch, Caveat, Fit, Interval, Sample
 
 from ._candidates import HOPELESS, Candidate, candidates_of
 from ._components import MOST_COMPONENTS
-from ._every_cutoff import solve_at_every_cutoff
+from ._every_cutoff import solve_at_every_cutoff, solve_poisson
 from ._fitting import as_fit
-from ._geometric import Geometric, split
-from ._poisson import Poisson
-from ._solution import solve
+from ._geometric import split
+from ._nested import Nested
 from ._tables import Tables
 
 _FEWEST = 4
@@ -33,7 +32,7 @@ def catchall(sample: Sample, level: float) -> Fit:
     if len(cutoffs) > _MOST_CUTOFFS:
         cutoffs = cutoffs[np.unique(np.geomspace(1, len(cutoffs), _MOST_CUTOFFS).round().astype(int)) - 1]
     tables = Tables.cut(counts, batch.classes, batch.abundant, cutoffs, "ignore")
-    solutions = [solve(Poisson(), tables), *solve_at_every_cutoff(Geometric(MOST_COMPONENTS), tables).chain]
+    solutions = [solve_poisson(tables), *solve_at_every_cutoff(Nested(MOST_COMPONENTS), tables).chain]
     every = [candidate for solution in solutions for candidate in candidates_of(solution, sample.observed)]
 
     rare = max(counts[counts <= 10], default=10)

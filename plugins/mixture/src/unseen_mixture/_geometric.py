@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ._family import REACH, Family
-from ._newton import Maxima, maximize
+from ._newton import Maxima, Objective, maximize
 from ._special import log_sum, softplus
 from ._tables import Floats, Rows, Tables
 
@@ -25,7 +25,7 @@ class Geometric(Family):
         self.components = components
         self.name = "geometric" if components == 1 else f"mixture of {components} geometrics"
         self.size = 2 * components - 1
-        self.simpler = Geometric(components - 1) if components > 1 else None
+        self.simpler = type(self)(components - 1) if components > 1 else None
 
     def log_seen(self, parameters: Floats) -> Floats:
         log_mean, log_share = split(parameters)
@@ -75,6 +75,9 @@ class Geometric(Family):
             self.grow(tables, rows, simpler, maxima)
         return maxima
 
+    def objective(self, tables: Tables, rows: Rows) -> Objective:
+        return lambda parameters, live: tables.apply(_derivatives, parameters, rows[live])
+
     def climb(self, tables: Tables, rows: Rows, start: Floats, maxima: Maxima, floor: Floats | None = None) -> None:
         """Improve `maxima` by climbing from each start. A start's shares are of the classes in the likelihood.
 
@@ -84,7 +87,7 @@ class Geometric(Family):
             return
         lower, upper = (edge[rows] for edge in self.box(tables))
         to_beat = None if floor is None else np.maximum(floor, maxima.value)[rows]
-        found = maximize(lambda x, live: tables.apply(_derivatives, x, rows[live]), start, lower, upper, to_beat)
+        found = maximize(self.objective(tables, rows), start, lower, upper, to_beat)
         log_mean, log_share = split(found.parameters)
         order = np.argsort(log_mean, axis=1)
         log_share = log_share - _log_kept(_truncation(tables)[rows], log_mean)
@@ -137,7 +140,9 @@ def _log_components(passed: Floats, stopped: Floats | int, log_mean: Floats) -> 
     The count j has passed j − 1 and stopped once. A censored tail has passed the cutoff and not stopped.
     """
     stops = stopped if isinstance(stopped, int) else stopped[:, None]
-    return -(passed[:, None] * softplus(-log_mean)[..., None] + stops * softplus(log_mean)[..., None])
+    terms: Floats = passed[:, None] * -softplus(-log_mean)[..., None]
+    terms -= stops * softplus(log_mean)[..., None]
+    return terms
 
 
 def _log_kept(cutoff: Floats, log_mean: Floats) -> Floats:
@@ -221,13 +226,17 @@ def _insertions(tables: Tables, parameters: Floats) -> tuple[Floats, Floats]:
     log_share -= log_sum(log_share)[:, None]
 
     def log_cells(log_mean: Floats) -> Floats:
-        return _log_components(passed, stopped, log_mean) - _log_kept(cutoff, log_mean)[..., None]
+        cells = _log_components(passed, stopped, log_mean)
+        return cells - _log_kept(cutoff, log_mean)[..., None] if tables.tail == "truncated" else cells
 
     low, high = np.log(tables.repeated)[:, None] - 5, np.log(tables.largest)[:, None] + 3
     grid = np.column_stack([low + (high - low) * _GRID, log_mean - 0.1, log_mean + 0.1])
     log_q = log_sum(log_cells(log_mean) + log_share[..., None], axis=1)
-    excess = np.expm1(np.minimum(log_cells(grid) - log_q[:, None], 100))
-    slope, bend = (excess @ f[..., None])[..., 0], (excess**2 @ f[..., None])[..., 0]
+    excess = log_cells(grid)
+    excess -= log_q[:, None]
+    np.expm1(np.clip(excess, -100, 100, out=excess), out=excess)
+    slope = (excess @ f[..., None])[..., 0]
+    bend = (np.square(excess, out=excess) @ f[..., None])[..., 0]
     step = np.clip(slope / bend, 0.5 / tables.size[:, None], 0.3)
     gain = np.where(slope > _LEVEL, slope**2 / bend, 0)
 

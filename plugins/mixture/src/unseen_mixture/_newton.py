@@ -1,5 +1,6 @@
 """Many small maximisations at once, by Newton's method within a trust region and a box."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache
@@ -64,51 +65,64 @@ def maximize(
         noise: The curvature, relative to the value, that rounding alone can produce. Taken at its word, it would
             hold the steps along a flat ridge to a crawl.
     """
-    x = np.clip(start, lower, upper)
-    live = np.arange(len(x))
-    value, gradient, hessian = _finite(*objective(x, live))
-    radius, converged = np.ones(len(x)), np.zeros(len(x), bool)
-    live = live[np.isfinite(value)]
-    for step in range(MOST_STEPS):
-        if not len(live):
-            break
-        here, slope = x[live], gradient[live]
-        free = ~(((here <= lower[live]) & (slope < 0)) | ((here >= upper[live]) & (slope > 0)))
-        curvature, axes = np.linalg.eigh(hessian[live] * free[:, :, None] * free[:, None, :])
-        along = np.einsum("rp,rpq->rq", slope * free, axes)
+    ends = np.clip(start, lower, upper)
+    heights, gradient, hessian = _finite(*objective(ends, np.arange(len(ends))))
+    converged = np.zeros(len(ends), bool)
+    # These hold only the rows that are still climbing.
+    live = np.flatnonzero(np.isfinite(heights))
+    x, value, gradient, hessian, low, high = (array[live] for array in (ends, heights, gradient, hessian, lower, upper))
+    radius = np.ones((len(live), 1))
+    for step in range(MOST_STEPS if len(live) else 0):
+        free = np.where(gradient < 0, x > low, (x < high) | (gradient == 0))
+        if all_free := free.all():
+            slope, bends = gradient, hessian
+        else:
+            slope, bends = gradient * free, hessian * free[:, :, None] * free[:, None, :]
+        curvature, axes = np.linalg.eigh(bends)
+        along = np.einsum("rp,rpq->rq", slope, axes)
         # With |curvature| the step climbs at a saddle too.
-        curvature = np.maximum(np.abs(curvature) - noise * np.abs(value[live, None]), 0)
-        lengths = np.clip(along / (curvature + 1e-20), -radius[live, None], radius[live, None])
-        trial = np.clip(here + np.einsum("rpq,rq->rp", axes, lengths) * free, lower[live], upper[live])
-        longest = np.abs(lengths).max(axis=1)
+        curvature = np.abs(curvature)
+        if noise:
+            curvature = np.maximum(curvature - noise * np.abs(value[:, None]), 0)
+        lengths = np.minimum(np.maximum(along / (curvature + 1e-20), -radius), radius)
+        move = np.einsum("rpq,rq->rp", axes, lengths)
+        trial = np.minimum(np.maximum(x + (move if all_free else move * free), low), high)
+        longest = np.abs(lengths).max(axis=1, keepdims=True)
 
-        gain = (along * lengths).sum(axis=1)
-        done = gain <= 1e-13 * np.abs(value[live])
-        # The last step gains less than the value can show, but it still doubles the digits of the parameters.
-        polish = done & (longest < 1e-3)
-        x[live[polish]] = trial[polish]
-        converged[live[done]] = True
+        gain = np.einsum("rq,rq->r", along, lengths)
+        done = arrived = gain <= 1e-13 * np.abs(value)
         if to_beat is not None and step >= _FAIR_TRIAL:
-            done |= value[live] + 30 * gain < to_beat[live]
+            done = done | (value + 30 * gain < to_beat[live])
         if rivals > 1:
-            leader = live // rivals * rivals + value.reshape(-1, rivals).argmax(axis=1)[live // rivals]
-            outrun = (step >= _FAIR_TRIAL) & (value[live] + 30 * gain < value[leader])
-            dropped = (leader != live) & (outrun | (np.abs(trial - x[leader]).max(axis=1) < _JOINED))
-            value[live[dropped]] = -np.inf
-            done |= dropped
-        live, trial, longest = live[~done], trial[~done], longest[~done]
-        if not len(live):
-            break
+            ends[live], heights[live] = x, value
+            leader = live // rivals * rivals + heights.reshape(-1, rivals).argmax(axis=1)[live // rivals]
+            outrun = (step >= _FAIR_TRIAL) & (value + 30 * gain < heights[leader])
+            dropped = (leader != live) & (outrun | (np.abs(trial - ends[leader]).max(axis=1) < _JOINED))
+            done, value = done | dropped, np.where(dropped, -np.inf, value)
+        if done.any():
+            # The last step gains less than the value can show, but it still doubles the digits of the parameters.
+            ends[live] = np.where(arrived[:, None] & (longest < 1e-3), trial, x)
+            heights[live], converged[live] = value, arrived
+            going = (~done).nonzero()[0]
+            state = live, x, value, gradient, hessian, low, high, radius, trial, longest
+            live, x, value, gradient, hessian, low, high, radius, trial, longest = (array[going] for array in state)
+            if not len(live):
+                break
 
         found = _finite(*objective(trial, live))
-        better = found[0] > value[live]
-        for kept, new in zip((x, value, gradient, hessian), (trial, *found), strict=True):
-            kept[live[better]] = new[better]
-        radius[live] = np.where(better, np.clip(2 * longest, radius[live], _WIDEST), longest / 3)
-    return Maxima(x, value, converged, x <= lower + 1e-3, x >= upper - 1e-3)
+        widened = np.minimum(np.maximum(2 * longest, radius), _WIDEST)
+        if (worse := (found[0] <= value).nonzero()[0]).size:
+            for new, kept in zip((trial, *found), (x, value, gradient, hessian), strict=True):
+                new[worse] = kept[worse]
+            widened[worse] = longest[worse] / 3
+        x, (value, gradient, hessian), radius = trial, found, widened
+    ends[live], heights[live] = x, value
+    return Maxima(ends, heights, converged, ends <= lower + 1e-3, ends >= upper - 1e-3)
 
 
 def _finite(value: Floats, gradient: Floats, hessian: Floats) -> tuple[Floats, Floats, Floats]:
+    if math.isfinite(value.sum() + gradient.sum() + hessian.sum()):
+        return value, gradient, hessian
     usable = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
     return np.where(usable, value, -np.inf), gradient, hessian
 
