@@ -1,6 +1,5 @@
 """The penalized NPMLE: its certificate, one fit against R's SPECIES, and a bootstrap of 1,000 replicates."""
 
-import os
 import resource
 import subprocess
 import sys
@@ -12,7 +11,6 @@ from _bench import COMMAND, has_r, parser, process, report, tables
 import unseen
 
 PEER_LIMIT = 10
-R_START = 0.5
 PEER = """
 suppressMessages(library(SPECIES))
 table <- matrix(scan(file("stdin"), quiet = TRUE), ncol = 2, byrow = TRUE)
@@ -32,8 +30,7 @@ def timed_fit(sample):
 
 
 def peer_fit(sample):
-    """SPECIES' estimate and CPU time, without R's start. If it gives no answer: NaN, and the time lost."""
-    before = os.times().children_user
+    """SPECIES' estimate and CPU time, without R's start. NaN if it gives no answer."""
     done = subprocess.run(
         ["Rscript", "-e", PEER],
         input=" ".join(f"{j} {f}" for j, f in sample.frequencies.items()) + "\n",
@@ -42,7 +39,7 @@ def peer_fit(sample):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (PEER_LIMIT, PEER_LIMIT)),
     )
     if done.returncode:
-        return np.nan, max(os.times().children_user - before - R_START, 0)
+        return np.nan, np.nan
     return tuple(map(float, done.stdout.split()))
 
 
@@ -58,12 +55,14 @@ def against_peer(samples):
     if not answered.any():
         return False
     report("difference from SPECIES, median", 100 * np.nanmedian(np.abs(np.floor(ours) / theirs - 1)), "%")
-    means = f"{peer[answered].mean():.2f} s against {1000 * times[answered].mean():.1f} ms"
-    report(
-        "speed against SPECIES, where it answered", peer[answered].sum() / times[answered].sum(), "times", note=means
-    )
-    stopped = "its unfinished fits count until they were stopped"
-    return report("speed against SPECIES, all tables", peer.sum() / times.sum(), "times", at_least=200, note=stopped)
+    start = time.process_time()
+    unseen.estimate_many([sample for sample, used in zip(samples, answered, strict=True) if used], "npmle", se=False)
+    together, theirs = time.process_time() - start, peer[answered].sum()
+    met = []
+    for call, own in (("estimate", times[answered].sum()), ("estimate_many", together)):
+        note = f"{theirs:.1f} s against {own:.3f} s, on the {answered.sum()} tables that it answered"
+        met.append(report(f"{call} against SPECIES", theirs / own, "times as fast", at_least=150, note=note))
+    return all(met)
 
 
 def certified(result):

@@ -12,7 +12,7 @@ from ._tables import Floats, Rows, Tables, row_sums
 # How far, in natural logarithms, a parameter may stray beyond the range of the data before it counts as 0 or ∞.
 REACH = 16.0
 # The rounding error of a recursion's second differences, as seen where the likelihood is flat.
-_RECURSION_NOISE = 1e-7
+_RECURSION_NOISE = 3e-6
 
 
 class Family(ABC):

@@ -83,7 +83,7 @@ def maximize(
         # With |curvature| the step climbs at a saddle too.
         curvature = np.abs(curvature)
         if noise:
-            curvature = np.maximum(curvature - noise * np.abs(value[:, None]), 0)
+            curvature *= curvature > noise * np.abs(value[:, None])
         lengths = np.minimum(np.maximum(along / (curvature + 1e-20), -radius), radius)
         move = np.einsum("rpq,rq->rp", axes, lengths)
         trial = np.minimum(np.maximum(x + (move if all_free else move * free), low), high)

@@ -25,40 +25,47 @@ class NoSolutionError(Exception):
 
 
 class Solution(NamedTuple):
-    """The parameters, and their covariance scaled by the residual variance."""
+    """The parameters, the triangle R of the QR factorisation, and the residual variance."""
 
     parameters: Floats
-    covariance: Floats
+    triangle: Floats
+    scatter: float
+
+    def covariance(self) -> Floats:
+        """Worked out on demand, since most fits are rejected or replaced."""
+        inverse = np.triu(lapack.dtrtri(self.triangle)[0])
+        covariance: Floats = inverse @ inverse.T * self.scatter
+        return covariance
 
 
 def solve(
-    curve: Callable[[Floats], Floats], slopes: Callable[[Floats, Floats], Floats], start: Floats, y: Floats, w: Floats
+    curve: Callable[[Floats], Floats], slopes: Callable[[Floats, Floats, Floats], object], start: Floats, y: Floats
 ) -> Solution:
-    """Minimise Σ w·(y − curve(θ))². `slopes(θ, curve(θ))` has a row for each parameter."""
-    k, root_w = len(start), np.sqrt(w)
-    rounding = _ROUNDING**2 * (w @ y**2)
-    theta, fitted, length = start, curve(start), 1.0
-    residual = root_w * (y - fitted)
-    loss = residual.dot(residual)
+    """Minimise Σ (y − curve(θ))², where the caller has multiplied both by the roots of the weights.
+
+    `slopes(θ, curve(θ), out)` writes a row for each parameter.
+    """
+    k, rounding = len(start), _ROUNDING**2 * float(y.dot(y))
     system = np.empty((k + 1, len(y)))
+    gradient, residual, columns, ones = system[:k], system[k], system.T, np.ones(len(y))
+    theta, fitted, length = start, curve(start), 1.0
+    loss = float(np.subtract(y, fitted, residual).dot(residual))
     for _ in range(_MOST_STEPS):
-        np.multiply(slopes(theta, fitted), root_w, out=system[:k])
-        system[k] = residual
+        slopes(theta, fitted, gradient)
         # With the residuals as a last column, one QR factorisation gives the step and the test of convergence.
-        r = lapack.dgeqrf(system.T)[0]
-        pivots, norms = r.diagonal().tolist(), np.square(system).sum(axis=1).tolist()
-        if not all(pivots[i] * pivots[i] > _COLLINEAR**2 * norms[i] for i in range(k)):
-            raise NoSolutionError("singular")
+        r = lapack.dgeqrf(columns)[0]
+        pivots = r.diagonal().tolist()
+        for pivot, norm in zip(pivots, np.square(gradient).dot(ones).tolist(), strict=False):
+            if not pivot * pivot > _COLLINEAR**2 * norm:
+                raise NoSolutionError("singular")
         unexplained = pivots[k] * pivots[k]
         if loss - unexplained <= _RELATIVE_OFFSET**2 * unexplained + rounding:
-            inverse = np.triu(lapack.dtrtri(r[:k, :k])[0])
-            return Solution(theta, inverse @ inverse.T * loss / (len(y) - k))
+            return Solution(theta, r[:k, :k], loss / (len(y) - k))
         step = lapack.dtrtrs(r[:k, :k], r[:k, k])[0]
         while True:
-            trial = theta + length * step
+            trial = theta + (step if length == 1 else length * step)
             fitted = curve(trial)
-            residual = root_w * (y - fitted)
-            if (trial_loss := residual.dot(residual)) <= loss:
+            if (trial_loss := float(np.subtract(y, fitted, residual).dot(residual))) <= loss:
                 break
             if (length := length / 2) < _SHORTEST_STEP:
                 raise NoSolutionError("no-convergence")
@@ -69,6 +76,5 @@ def solve(
 def solve_linear(terms: Floats, y: Floats, w: Floats) -> Solution:
     """The same for a curve that is linear in its parameters, with a row of `terms` for each."""
     k = len(terms)
-    r = lapack.dgeqrf((np.vstack([terms, y]) * np.sqrt(w)).T)[0]
-    inverse = np.triu(lapack.dtrtri(r[:k, :k])[0])
-    return Solution(inverse @ r[:k, k], inverse @ inverse.T * r[k, k] ** 2 / (len(y) - k))
+    r = lapack.dgeqrf((np.concatenate([terms, y[None]]) * np.sqrt(w)).T)[0]
+    return Solution(lapack.dtrtrs(r[:k, :k], r[:k, k])[0], r[:k, :k], r[k, k] ** 2 / (len(y) - k))

@@ -1,9 +1,10 @@
 """The curves that Willis and Bunge (2015) fit to y_j = f_{j+1}/f_j, and their criteria for accepting one."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ._least_squares import NoSolutionError, Solution, solve, solve_linear
 from ._line import Line
@@ -12,6 +13,8 @@ from ._table import Floats
 # The degrees of the numerator and the denominator, in the order in which they are tried.
 _DEGREES = ((1, 1), (2, 1), (2, 2), (3, 2), (3, 3), (4, 3), (4, 4))
 _LERCH_SHIFTS = np.geomspace(0.01, 100, 9)
+
+Number = TypeVar("Number", float, Floats)
 
 
 class Rational(NamedTuple):
@@ -23,12 +26,12 @@ class Rational(NamedTuple):
     centre: float
 
     @property
-    def numerator(self) -> Floats:
-        return self.parameters[: self.p + 1]
+    def numerator(self) -> list[float]:
+        return list(self.parameters[: self.p + 1].tolist())
 
     @property
-    def denominator(self) -> Floats:
-        return np.concatenate([[1], self.parameters[self.p + 1 :]])
+    def denominator(self) -> list[float]:
+        return [1.0, *self.parameters[self.p + 1 :].tolist()]
 
     @property
     def names(self) -> list[str]:
@@ -85,10 +88,10 @@ Curve = Line | Rational | Lerch
 
 
 class CurveFit(NamedTuple):
-    """A curve, and the covariance of its parameters."""
+    """A curve, and a function that gives the covariance of its parameters."""
 
     curve: Curve
-    covariance: Floats
+    covariance: Callable[[], Floats]
 
 
 class Attempt(NamedTuple):
@@ -137,7 +140,7 @@ def kemp(j: Floats, y: Floats, w: Floats, *, as_r: bool = False) -> Iterator[Att
 
 def _katz(solution: Solution, cutoff: int, centre: float) -> CurveFit | str:
     """(β0 + β1·j)/(1 + j): the binomial, the Poisson and the negative binomial."""
-    beta0, beta1 = solution.parameters
+    beta0, beta1 = solution.parameters.tolist()
     if not beta0 > 0:
         return "negative-intercept"
     if not beta0 + beta1 * (cutoff - 1) > 0:
@@ -150,38 +153,41 @@ def _katz(solution: Solution, cutoff: int, centre: float) -> CurveFit | str:
 
 def _fit_rational(above: Floats, below: Floats, start: Floats, y: Floats, w: Floats) -> Solution:
     """`Rational`, with the powers of x worked out once, since this is where the time goes."""
-    split, terms = len(above), np.concatenate([above, -below])
-    denominator = y
+    split, root_w = len(above), np.sqrt(w)
+    weighted, lowered, denominator = above * root_w, -below, y
 
     def curve(theta: Floats) -> Floats:
         nonlocal denominator
-        denominator = theta[split:].dot(below) + 1.0
-        ratio: Floats = theta[:split].dot(above) / denominator
+        denominator = theta[split:].dot(below)
+        denominator += 1.0
+        ratio: Floats = theta[:split].dot(weighted) / denominator
         return ratio
 
-    def slopes(theta: Floats, ratio: Floats) -> Floats:
-        found = terms / denominator
-        found[split:] *= ratio
-        return found
+    def slopes(theta: Floats, ratio: Floats, out: Floats) -> None:
+        np.divide(weighted, denominator, out[:split])
+        np.multiply(lowered, ratio / denominator, out[split:])
 
-    return solve(curve, slopes, start, y, w)
+    return solve(curve, slopes, start, root_w * y)
 
 
 def lerch(j: Floats, y: Floats, w: Floats) -> Iterator[Attempt]:
     """At a fixed β the logarithm is linear in ln α and ν, so the best of a few such fits is the start."""
-    cutoff = int(j[-1]) + 1
+    cutoff, root_w = int(j[-1]) + 1, np.sqrt(w)
 
     def curve(theta: Floats) -> Floats:
-        return Lerch(theta, cutoff).ratio(j)
+        return root_w * Lerch(theta, cutoff).ratio(j)
+
+    def slopes(theta: Floats, _: Floats, out: Floats) -> None:
+        np.multiply(Lerch(theta, cutoff).gradient(j), root_w, out)
 
     def start_at(beta: float) -> Floats:
         terms = np.array([np.ones_like(j), np.log1p(-1 / (beta + j + 1))])
         log_alpha, nu = solve_linear(terms, np.log(y), w).parameters
         return np.array([np.exp(log_alpha), beta, nu])
 
-    start = min(map(start_at, _LERCH_SHIFTS), key=lambda theta: w @ (y - curve(theta)) ** 2)
+    start = min(map(start_at, _LERCH_SHIFTS), key=lambda theta: np.square(root_w * y - curve(theta)).sum())
     try:
-        solution = solve(curve, lambda theta, _: Lerch(theta, cutoff).gradient(j), start, y, w)
+        solution = solve(curve, slopes, start, root_w * y)
     except NoSolutionError as error:
         yield Attempt("Lerch", str(error))
     else:
@@ -189,16 +195,25 @@ def lerch(j: Floats, y: Floats, w: Floats) -> Iterator[Attempt]:
         yield Attempt("Lerch", found.objection() or CurveFit(found, solution.covariance))
 
 
-def _polynomial(coefficients: Floats, x: Floats | float) -> Floats:
-    value: Floats = coefficients[-1]
+def _polynomial(coefficients: list[float], x: Number) -> Number:
+    value: Any = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         value = value * x + coefficient
-    return value
+    return cast(Number, value)
 
 
-def _has_root(coefficients: Floats, low: float, high: float) -> bool:
+def _has_root(coefficients: list[float], low: float, high: float) -> bool:
     if not _polynomial(coefficients, low) * _polynomial(coefficients, high) > 0:
         return True
     if len(coefficients) == 2:
         return False
-    return any(not root.imag and low <= root.real <= high for root in np.roots(coefficients[::-1]).tolist())
+    if not coefficients[-1]:
+        return _has_root(coefficients[:-1], low, high)
+    if len(coefficients) == 3:  # With one sign at both ends, it has roots between them if its vertex has the other.
+        vertex = -coefficients[1] / (2 * coefficients[2])
+        return low < vertex < high and _polynomial(coefficients, vertex) * _polynomial(coefficients, low) <= 0
+    # The roots are the eigenvalues of the companion matrix. numpy's `roots` takes five times as long.
+    companion = np.eye(len(coefficients) - 1, k=-1)
+    companion[0] = [-coefficient / coefficients[-1] for coefficient in coefficients[-2::-1]]
+    real, imaginary = lapack.dgeev(companion, compute_vl=0, compute_vr=0)[:2]
+    return any(not part and low <= root <= high for root, part in zip(real.tolist(), imaginary.tolist(), strict=True))

@@ -12,8 +12,9 @@ from unseen import Caveat, Fit, Sample, Status
 from . import _models, _table
 from ._breakaway_options import BreakawayOptions
 from ._line import Line, regress, weights
-from ._models import CurveFit, Family
+from ._models import Family
 from ._procedure import Data, Outcome, Round, predicted, search, total_variance
+from ._table import Floats
 
 # Five ratios leave the curves of three parameters two degrees of freedom.
 _FEWEST_FOR_A_CURVE = 6
@@ -66,18 +67,19 @@ def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
     else:
         outcome = search(data, _FAMILIES[options.model], adaptive=adaptive, as_r=options.model == "kemp-r")
     if outcome.chosen and outcome.chosen.fitted:
-        fitted, model = outcome.chosen.fitted, outcome.chosen.attempts[-1].model
+        curve, model = outcome.chosen.fitted.curve, outcome.chosen.attempts[-1].model
         formula = f"model {model}, {'adaptive' if outcome.code == 2 else initial} weights"
-        variance = total_variance(fitted, data)
+        covariance = outcome.chosen.fitted.covariance()
+        variance = total_variance(curve, covariance, data)
         fallbacks, w = [], outcome.chosen.weights
     else:
-        fitted, model = _log_line(data, last), "wlrm"
+        (curve, covariance), model = _log_line(data, last), "wlrm"
         formula = "log-scale wlrm"
         # Rocchetti's variance takes the first frequency as Poisson, where equation 13 takes it as binomial.
-        variance = total_variance(fitted, data) + predicted(fitted.curve, data).sum() ** 2 / data.observed
+        variance = total_variance(curve, covariance, data) + predicted(curve, data).sum() ** 2 / data.observed
         fallbacks = [_no_curve(outcome, data)]
         w = weights(data.f[:-1], data.f[1:], np.arange(data.first, last), "log")
-    below = predicted(fitted.curve, data)
+    below = predicted(curve, data)
     unseen = float(below.sum())
     if not math.isfinite(unseen + variance):
         return _table.TOO_STEEP
@@ -86,13 +88,13 @@ def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
         "code": outcome.code,
         "model": model,
         "cutoff": last,
-        "coefficients": dict(zip(fitted.curve.names, fitted.curve.parameters, strict=True)),
-        "coefficient_se": dict(zip(fitted.curve.names, np.sqrt(fitted.covariance.diagonal()), strict=True)),
-        "curve": _table.ratio_plot(fitted.curve, data.f, w, data.first),
+        "coefficients": dict(zip(curve.names, curve.parameters, strict=True)),
+        "coefficient_se": dict(zip(curve.names, np.sqrt(covariance.diagonal()), strict=True)),
+        "curve": _table.ratio_plot(curve, data.f, w, data.first),
         "rounds": [_describe(one, data, "adaptive" if i else initial) for i, one in enumerate(outcome.rounds)],
     }
-    if isinstance(fitted.curve, _models.Rational):
-        details["centre"] = fitted.curve.centre
+    if isinstance(curve, _models.Rational):
+        details["centre"] = curve.centre
     if data.first == 2:
         details["predicted_singletons"] = below[0]
     fallbacks += _table.cutoff_lowered(options.cutoff, last)
@@ -103,13 +105,13 @@ def _fit_run(data: Data, options: BreakawayOptions) -> Fit:
         warnings=fallbacks + _unsettled(outcome, data) + _table.large_se(data.observed + unseen, variance),
         details=details,
         variance=float(variance),
-        curve=fitted.curve,
+        curve=curve,
     )
 
 
-def _log_line(data: Data, last: int) -> CurveFit:
+def _log_line(data: Data, last: int) -> tuple[Line, Floats]:
     gamma, delta, var_gamma, var_delta, both = np.ravel(regress(data.f[None], np.array([last]), "log", data.first))
-    return CurveFit(Line(np.array([gamma, delta]), last, "log"), np.array([[var_gamma, both], [both, var_delta]]))
+    return Line(np.array([gamma, delta]), last, "log"), np.array([[var_gamma, both], [both, var_delta]])
 
 
 def _no_curve(outcome: Outcome, data: Data) -> Caveat:

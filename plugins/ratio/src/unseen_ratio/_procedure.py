@@ -86,13 +86,13 @@ def predicted(curve: Curve, data: Data) -> Floats:
     return frequencies
 
 
-def total_variance(fitted: CurveFit, data: Data) -> float:
+def total_variance(curve: Curve, covariance: Floats, data: Data) -> float:
     """Equations 13 and 14. With predicted singletons, f2 stands for f1, and f1 + f0 for f0."""
-    curve, j, n = fitted.curve, _downwards(data), data.observed
+    j, n = _downwards(data), data.observed
     frequencies = predicted(curve, data)
     gradient = -(curve.gradient(j) / curve.ratio(j)).cumsum(axis=1) @ frequencies
     unseen = frequencies.sum()
-    from_curve = max(gradient @ fitted.covariance @ gradient, 0)
+    from_curve = max(gradient @ covariance @ gradient, 0)
     return float(n * unseen / (n + unseen) + unseen**2 * (1 / data.f[0] - 1 / n) + from_curve)
 
 
