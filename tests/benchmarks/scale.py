@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,9 +20,9 @@ VEGAN = """
 suppressMessages(library(vegan))
 args <- commandArgs(TRUE)
 counts <- matrix(readBin(args[1], "integer", file.size(args[1]) / 4), as.integer(args[2]), byrow = TRUE)
-integers <- system.time(found <- estimateR(counts))[["elapsed"]]
+integers <- sum(system.time(found <- estimateR(counts))[1:2])
 storage.mode(counts) <- "double"
-cat(system.time(estimateR(counts))[["elapsed"]], integers, format(found["S.ACE", ], digits = 15))
+cat(sum(system.time(estimateR(counts))[1:2]), integers, format(found["S.ACE", ], digits = 15))
 """
 
 
@@ -43,9 +44,19 @@ def ours(counts):
     return unseen.estimate_many(counts, METHODS, samples_in="rows")
 
 
+def ours_as_frame(counts):
+    return ours(counts).to_frame()
+
+
 def ours_as_arrays(counts):
     batch = unseen.Batch.from_samples(unseen.Sample.from_table(counts, samples_in="rows"), cutoff=10)
     return [unseen.estimate_batch(batch, method) for method in METHODS]
+
+
+def cpu_seconds(function, counts):
+    start = time.process_time()
+    function(counts)
+    return time.process_time() - start
 
 
 def against_vegan(counts, folder):
@@ -57,7 +68,13 @@ def against_vegan(counts, folder):
     for _ in range(2):
         done = subprocess.run(["Rscript", "-e", VEGAN, path, str(len(counts))], capture_output=True, check=True)
         doubles, integers, *ace = (float(word) for word in done.stdout.replace(b"NA", b"NaN").split())
-        rounds.append([doubles, integers, *(_bench.seconds(partial(f, counts), 8) for f in (ours, ours_as_arrays))])
+        rounds.append(
+            [
+                doubles,
+                integers,
+                *(min(cpu_seconds(f, counts) for _ in range(5)) for f in (ours_as_frame, ours_as_arrays)),
+            ]
+        )
     doubles, integers, results, arrays = np.min(rounds, axis=0)
     gap = np.nanmax(np.abs(np.array([result.estimate for result in ours(counts)[1::2]], float) / ace - 1))
     print(f"{'':8} ACE differs from vegan's by at most {gap:.0e} of its value")
@@ -66,10 +83,10 @@ def against_vegan(counts, folder):
             f"Chao1 and ACE with SEs by {function}, against vegan on {storage}",
             theirs / own,
             "times as fast",
-            at_least=20,
+            at_least=15,
             note=f"{own:.3f} s against {theirs:.2f} s",
         )
-        for function, own in (("estimate_many", results), ("estimate_batch", arrays))
+        for function, own in (("estimate_many and to_frame", results), ("estimate_batch", arrays))
         for storage, theirs in (("doubles", doubles), ("integers", integers))
     ]
     return all(met)

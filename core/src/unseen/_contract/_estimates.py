@@ -1,11 +1,14 @@
 """Many results: as a list, as tidy rows, and as what an interrupted run leaves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 from typing import Any
+
+import numpy as np
 
 from ._plain import spec_text
 from ._results import Estimate
-from ._tabular import Results
+from ._tabular import Results, data_frame
 
 COLUMNS = (
     *("sample", "method", "status", "observed", "estimate", "se", "lower", "upper", "level", "target", "formula"),
@@ -23,29 +26,43 @@ class Estimates(Results[Estimate]):
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat dict for each result, all with the same keys. A missing value is None."""
-        tests = dict.fromkeys(name for result in self for name in result.gof)
-        last = (*DEPTHS, "group") if any(result.group is not None for result in self) else DEPTHS
-        rows = []
-        for result in self:
-            cells = vars(result) | {
-                "status": result.status.value,
-                "options": spec_text("", result.options).lstrip(":"),
-                "se_method": result.se_method and spec_text(result.se_method, result.se_options),
-                "warning_codes": " ".join(warning.code for warning in result.warnings),
-                "warnings": " ".join(warning.message for warning in result.warnings),
-            }
-            facts = {f"{t}_{fact}": getattr(result.gof.get(t), fact, None) for t in tests for fact in _TEST_FACTS}
-            rows.append({key: cells[key] for key in COLUMNS} | facts | {key: cells[key] for key in last})
-        return rows
+        columns = self._columns()
+        return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
     def to_frame(self) -> Any:
         """A pandas frame with one row for each result. A missing number is NaN."""
-        frame = super().to_frame()
-        if not self:
-            frame = frame.reindex(columns=[*COLUMNS, *DEPTHS]).astype(object)
-        tests = [key for key in frame.columns if key not in (*COLUMNS, *DEPTHS, "group")]
-        unknown = [key for key in DEPTHS if frame[key].isna().all()]
-        return frame.astype(dict.fromkeys([*_REAL, *tests, *unknown], float))
+        columns: dict[str, Any] = self._columns()
+        for key, cells in columns.items():
+            is_test = key not in (*COLUMNS, *DEPTHS, "group")
+            if key in _REAL or is_test or (key in DEPTHS and cells.count(None) == len(cells)):
+                columns[key] = np.array(cells, float)
+            elif not cells:
+                columns[key] = np.array(cells, object)
+        return data_frame(columns)
+
+    def _columns(self) -> dict[str, list[Any]]:
+        fields = [vars(result) for result in self]
+        made = {
+            "status": [result.status.value for result in self],
+            "options": [text.lstrip(":") for text in _specs(("", result.options) for result in self)],
+            "se_method": list(_specs((result.se_method, result.se_options) for result in self)),
+            "warning_codes": [" ".join([warning.code for warning in result.warnings]) for result in self],
+            "warnings": [" ".join([warning.message for warning in result.warnings]) for result in self],
+        }
+        columns = {key: made[key] if key in made else [own[key] for own in fields] for key in COLUMNS}
+        for test, fact in product(dict.fromkeys(name for result in self for name in result.gof), _TEST_FACTS):
+            columns[f"{test}_{fact}"] = [getattr(result.gof.get(test), fact, None) for result in self]
+        last = (*DEPTHS, "group") if any(result.group is not None for result in self) else DEPTHS
+        return columns | {key: [own[key] for own in fields] for key in last}
+
+
+def _specs(methods: Iterable[tuple[str | None, Mapping[str, Any]]]) -> Iterator[Any]:
+    """Each method with its options, as text. Thousands of results share a few, so each is written once."""
+    texts: dict[tuple[str | None, str], str | None] = {}
+    for name, options in methods:
+        if (key := (name, repr(options))) not in texts:
+            texts[key] = None if name is None else spec_text(name, options)
+        yield texts[key]
 
 
 class Interrupted(KeyboardInterrupt):

@@ -29,11 +29,7 @@ class Tabular:
 
     def to_frame(self) -> Any:
         """The rows as a pandas frame."""
-        try:
-            pandas = import_module("pandas")
-        except ImportError:
-            raise UsageError("to_frame needs pandas. Install it, or use to_rows, which gives plain dicts.") from None
-        return pandas.DataFrame(self.to_rows())
+        return data_frame(self.to_rows())
 
     def __repr__(self) -> str:
         caption, cells = self._excerpt(_MOST_ROWS, _WIDEST_CELL)
@@ -66,6 +62,14 @@ class Tabular:
         shown = rows if len(rows) <= most else [*rows[: most // 2], gap, *rows[-(most // 2) :]]
         cells = [[_cell(row.get(key), widest) for key in keys] for row in shown]
         return caption, [[_cell(key, widest) for key in keys], *cells] if keys else []
+
+
+def data_frame(rows_or_columns: Any) -> Any:
+    try:
+        pandas = import_module("pandas")
+    except ImportError:
+        raise UsageError("to_frame needs pandas. Install it, or use to_rows, which gives plain dicts.") from None
+    return pandas.DataFrame(rows_or_columns)
 
 
 def _cell(value: Any, widest: int) -> str:
