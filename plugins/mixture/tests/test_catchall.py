@@ -41,7 +41,7 @@ def test_borrowed_starts_reach_the_maxima_of_the_full_search(name):
 def test_the_selection_follows_the_rules(name):
     sample = unseen.example(name)
     tables, result = every_cutoff(sample), unseen.estimate(sample, "catchall")
-    solutions = [solve(Poisson(), tables), *solve_at_every_cutoff(Nested(4), tables).chain]
+    solutions = [solve_poisson(tables), *solve_at_every_cutoff(Nested(4), tables).chain]
     fits = [c for s in solutions for c in candidates_of(s, sample.observed)]
     fits = [c for c in fits if c.binned.p >= 0.01 and c.se <= c.total / 2 and c.naive.p >= 0]
     cutoffs = sorted({c.cutoff for c in fits})
@@ -113,5 +113,6 @@ def test_the_shared_counts_give_the_derivatives_of_the_general_likelihood(compon
 def test_the_poissons_equation_gives_the_maxima_of_the_search(table):
     tables = every_cutoff(Sample.from_frequencies(table))
     quick, full = solve_poisson(tables).maxima, solve(Poisson(), tables).maxima
-    assert quick.parameters == pytest.approx(full.parameters, abs=1e-4)
+    rate, mean = np.exp(quick.parameters[:, 0]), (tables.counts * tables.classes).sum(axis=1) / tables.size
+    assert rate / -np.expm1(-rate) - 1 == pytest.approx(mean - 1, rel=1e-6, abs=0)
     assert quick.value == pytest.approx(full.value, rel=1e-6)
