@@ -156,6 +156,10 @@ def report_command(
     described = given["input_metadata"] and not (given["input_pool"] or given["input_incidence"])
     if described and any(_SHARED in section.Options.model_fields for section in registry.report_sections.values()):
         options[_SHARED] = given["input_metadata"]
+    if "by" in options and (given["input_pool"] or given["input_incidence"]):
+        unseen.cli.tell(
+            "Warning: A section has its own --by, so the samples are combined into one, not by that column."
+        )
     job = Job.checked(methods, False if se == "none" else se, level, registry, options)
     samples = inputs.read()
     if title is None and len(samples) > 1 and len(inputs.files) == 1 and not inputs.examples and inputs.files[0] != "-":
@@ -208,7 +212,10 @@ def plot_command(
     destination = unseen.cli.Output(None, "table").beside(output)
     registry = _registry(click.get_current_context())
     unseen.estimate_many([], methods or None, registry=registry)  # A mistyped name should not wait for a large file.
-    plot = _plots.prepared(kind, inputs.read(), methods, False if se == "none" else se, level, seed, executor, registry)
+    samples = inputs.read()
+    for message in dict.fromkeys(warning.message for sample in samples for warning in sample.warnings):
+        unseen.cli.tell(f"Warning: {message}")
+    plot = _plots.prepared(kind, samples, methods, False if se == "none" else se, level, seed, executor, registry)
     figure = _style.figure(plot, width)
     figure.set_figheight(height or plot.height)
     if title:
