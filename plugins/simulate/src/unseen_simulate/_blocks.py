@@ -9,6 +9,7 @@ import numpy as np
 
 import unseen
 
+from . import _mean_share
 from ._design import Cell
 from ._models import Floats
 
@@ -35,6 +36,9 @@ class Block:
 
     def run(self) -> Outcome:
         rng = np.random.default_rng([self.cell.seed, self.start])
+        if self.cell.mean_share:
+            names = [method.spec for method in self.cell.methods]
+            return Outcome(*_mean_share.errors(self.cell.sampler, rng, self.rows, self.cell.mean_share, names))
         batch = self.cell.sampler.draw(rng, self.rows)
         seed = int(rng.integers(2**53))
         estimates = [

@@ -14,6 +14,7 @@ from pydantic import Field
 
 import unseen
 
+from . import _mean_share
 from ._files import as_list
 from ._models import Model
 from ._population import Population, build
@@ -35,6 +36,7 @@ class Keys(Settings):
     sampling: Any = Field(default_factory=dict)
     methods: Any = None
     se: Any = None
+    mean_share: int | None = Field(None, ge=1, le=10**12)
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,14 @@ class Cell:
     """One population at one depth, and the methods that take its kind of data.
 
     Its seed comes from what it is, not where it stands, so that editing a design leaves the other cells' numbers.
+    With `mean_share`, the methods estimate the mean share of the classes seen that many times, and not the total.
     """
 
     columns: Mapping[str, Any]
     sampler: Sampler
     seed: int
     methods: tuple[Method, ...]
+    mean_share: int | None = None
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,11 @@ def resolve(given: Mapping[str, Any], registry: unseen.Catalogues | None) -> Des
                 sampler = Sampler(model, sampling, population_seed)
             seed = digest(population_seed, sampling.model_dump(exclude_defaults=True))
             shown = _flat({"scheme": sampling.scheme, **sampling.model_dump(exclude_defaults=True)})
-            cell = Cell({**columns, **shown}, sampler, seed, methods[sampling.incidence])
+            if keys.mean_share:
+                shown["mean_share"] = keys.mean_share
+                with at(f"mean_share of {columns['population']}"):
+                    model.check_rates()
+            cell = Cell({**columns, **shown}, sampler, seed, methods[sampling.incidence], keys.mean_share)
             cells[digest(seed, cell.columns)] = cell
     return Design(keys.title, keys.replicates, keys.seed, keys.level, tuple(cells.values()))
 
@@ -187,6 +195,12 @@ def _methods(keys: Keys, kinds: set[bool], registry: unseen.Catalogues | None) -
 
 def _resolved(given: Any, keys: Keys, incidence: bool, registry: unseen.Catalogues | None) -> Iterator[Method]:
     """The core checks a call on an empty sample as on any other, and records what the call resolved to."""
+    if keys.mean_share:
+        if incidence or keys.se not in (None, False, "none"):
+            raise unseen.UsageError("mean_share takes neither the binomial scheme nor an SE method.")
+        for text, estimator in _mean_share.labelled(given):
+            yield Method(text, estimator, False, None, None, json.dumps([estimator, keys.mean_share]))
+        return
     label, se = None, keys.se
     if isinstance(given, Mapping):
         given = dict(given)

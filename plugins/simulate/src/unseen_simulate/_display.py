@@ -25,6 +25,8 @@ def results(design: Design, rows: Sequence[Row], output: Output) -> str:
         parts[-1] += _table(own, output) + "".join(output.paragraph(note, "! ") for note in _notes(own))
     legend = f"{design.replicates} samples in each cell, from seed {design.seed}. "
     legend += "± is the Monte Carlo error of the bias. "
+    if design.cells[0].mean_share:
+        legend += "The figures are of the errors in the mean share, in ten-thousandths. "
     if any(row["se_method"] for row in rows):
         legend += "SE is the mean estimated SE, and cover the percentage of "
         legend += f"{design.level * 100:g}% intervals that hold the true number. "

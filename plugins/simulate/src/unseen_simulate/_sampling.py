@@ -134,7 +134,7 @@ class Sampler:
         if self._probabilities is not None:
             table = rng.multinomial(self.model.classes, self._probabilities, rows)
             return self._batch(np.arange(table.shape[1]), table)
-        counts = self._counts(rng, rows)
+        counts = self.rates_and_counts(rng, rows)[1]
         if counts.max() < counts.shape[1]:
             values = np.arange(counts.max() + 1)
         else:
@@ -156,10 +156,13 @@ class Sampler:
         histories, classes = np.unique(digits.view(f"S{len(self._efforts)}"), return_counts=True)
         return unseen.Sample.from_histories(dict(zip(histories.astype(str).tolist(), classes.tolist(), strict=True)))
 
-    def _counts(self, rng: np.random.Generator, rows: int) -> Counts:
-        """The count of each class in each sample."""
-        model, sampling = self.model, self.sampling
+    def rates_and_counts(self, rng: np.random.Generator, rows: int) -> tuple[Floats, Counts]:
+        """The rate and the count of each class in each sample."""
         rates = self._rates(rng, rows)
+        return rates, self._counts(rng, rows, rates)
+
+    def _counts(self, rng: np.random.Generator, rows: int, rates: Floats) -> Counts:
+        model, sampling = self.model, self.sampling
         if sampling.scheme == "poisson":
             return rng.poisson(self.scale * rates, (rows, model.classes))
         if sampling.occasions is not None:

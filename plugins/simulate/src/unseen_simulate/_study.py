@@ -118,7 +118,7 @@ def _result(cell: Cell, method: int, outcomes: Sequence[Outcome]) -> Row:
     reason = max(reasons, key=lambda reason: (reason.code in FAULTS, often[reason.code]), default=None)
     return {
         "observed": float(observed.mean()) if len(observed) else None,
-        **measure(cell.sampler.model.classes, *arrays),
+        **measure(0 if cell.mean_share else cell.sampler.model.classes, *arrays),
         "reason_code": reason and reason.code,
         "reason": reason and reason.message,
     }
