@@ -68,6 +68,11 @@ def test_counts_that_no_candidate_fits_still_give_a_forecast_near_good_and_toulm
     assert np.median(new) == pytest.approx(sample.f(1) - sample.f(2) + sample.f(3), rel=0.03)
 
 
+def test_the_slope_is_that_of_the_singletons_even_for_impossible_counts():
+    new = drawn(table({1: 20_000_000, 30: 5_000_000})).new_classes([1.001])
+    assert np.median(new) == pytest.approx(20_000, rel=0.01)
+
+
 def test_plots_of_like_size_give_a_narrower_forecast():
     frequencies = {1: 40, 2: 20, 3: 10, 4: 10, 5: 8}
     alike, unknown, unlike = (

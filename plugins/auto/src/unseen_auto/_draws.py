@@ -25,7 +25,7 @@ _PAIRED = np.array([0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16])
 _RESIDUAL = 0.001 * (_PAIRED + 1.0) ** 2
 # Plots differ, so the rare classes of T of them are off by a factor whose log has the SD κ/√T. κ is log-normal too.
 # Its median is the first number, or where the plots' sizes are known, √(the second² + their CV²).
-_UNKNOWN_PLOTS, _EQUAL_PLOTS, _PLOT_SPREAD = 0.9, 0.5, 0.4
+_UNKNOWN_PLOTS, _EQUAL_PLOTS, _PLOT_SPREAD = 1.05, 0.6, 0.4
 # Limits that keep the search steady.
 _MOST_DEPARTURE, _MOST_STRAIN, _MOST_STEPS = 1.5, 4, 8
 
@@ -120,7 +120,10 @@ def _bent(classes: Floats, f: Floats, chances: Floats, basis: Floats, strain: fl
         moving = moving[length**2 > np.sqrt(variances[moving, 0])]
         if not len(moving):
             break
-    return np.asarray(classes * np.exp(heights @ basis))
+    bent = classes * np.exp(heights @ basis)
+    # The singletons give the curve's slope whatever the abundances are, so a draw that could not reach them is scaled.
+    expected, reach = bent @ chances[0] + 1e-300, 4 * np.sqrt(f[0] + 4) + 2 * _RESIDUAL[0] * f[0]
+    return np.asarray(bent * (np.clip(expected, f[0] - reach, f[0] + reach) / expected)[:, None])
 
 
 def _single(values: Floats) -> Singles:

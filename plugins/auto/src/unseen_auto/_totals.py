@@ -23,7 +23,8 @@ ASSUMPTION = (
 FINITE_ASSUMPTION = "The sample was drawn at random, without replacement, from a whole of the size given."
 
 # The number unseen may miss its candidate's expectation by this share. Less covered too little on real censuses.
-_UNSEEN_MISFIT = 0.1
+# Plots differ, so T of them add the second number over √T.
+_UNSEEN_MISFIT, _PLOT_MISFIT = 0.1, 0.6
 # About three times the number of bins, which a sample from any candidate all but never reaches.
 _WORST_DEVIANCE = 50
 _DOUBT = 0.25
@@ -64,7 +65,8 @@ def total(sample: Sample, level: float, prior: Prior | None = None, *, evened: S
         log_odds = np.append(log_odds, spread)
         probabilities = np.append((1 - _DOUBT) * probabilities, np.full(len(spread), _DOUBT / len(spread)))
     limit = assumption_free_lower(sample, level)
-    posterior = Unseen.mixed(log_odds, probabilities, sample.observed, _UNSEEN_MISFIT)
+    misfit = math.hypot(_UNSEEN_MISFIT, _PLOT_MISFIT / math.sqrt(sample.occasions or math.inf))
+    posterior = Unseen.mixed(log_odds, probabilities, sample.observed, misfit)
     posterior = posterior.raised(floor * sample.observed, limit - sample.observed)
     few_seen = sample.observed < _FEW_SEEN * (sample.observed + posterior.quantile(0.75))
     names = [family.name for family in prior.families]
