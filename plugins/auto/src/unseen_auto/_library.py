@@ -14,7 +14,7 @@ Singles = NDArray[np.float32]
 
 # A class at x has the rate exp(x + depth). One shape's depths are _TURNS sub-steps apart, and the shapes take turns at
 # the starting point, so that together they fill the gaps.
-SUBSTEP, _TURNS = STEP / 8, 16
+_SUBSTEP, _TURNS = STEP / 8, 16
 _USUAL_DEPTHS = (-9.2, 4.4)
 # Some shapes of the first turn also stand for samples that are extremely shallow or deep, with a little weight.
 _ALL_DEPTHS, _EXTREMES = (-22.0, 12.0), 3e-5
@@ -59,22 +59,17 @@ def library(prior: Prior, occasions: int | None) -> Library:
     rule = np.array([rules.index(item.depth) for item in families])[family]
 
     lowest = GRID[0] + _ALL_DEPTHS[0]
-    log_rates = np.arange(lowest, GRID[-1] + _ALL_DEPTHS[1] + 1, SUBSTEP)
+    log_rates = np.arange(lowest, GRID[-1] + _ALL_DEPTHS[1] + 1, _SUBSTEP)
     kernel = bin_probabilities(log_rates, occasions).astype(np.float32)
     found = []
     for turn in range(_TURNS):
-        depths = np.arange(*(_USUAL_DEPTHS if turn else _ALL_DEPTHS), _TURNS * SUBSTEP) + turn * SUBSTEP
-        chances = kernel[:, ((depths[:, None] + GRID - lowest) / SUBSTEP).round().astype(int)].reshape(-1, len(GRID))
+        depths = np.arange(*(_USUAL_DEPTHS if turn else _ALL_DEPTHS), _TURNS * _SUBSTEP) + turn * _SUBSTEP
+        chances = kernel[:, ((depths[:, None] + GRID - lowest) / _SUBSTEP).round().astype(int)].reshape(-1, len(GRID))
         for index, depth_density in enumerate(rules):
             own = np.flatnonzero(rule == index)[turn::_TURNS]
             table = (chances @ shapes[own].T).reshape(len(kernel), -1)
             seen = table[1:].sum(axis=0).reshape(len(depths), -1)
-            chance = depth_density(depths[:, None], seen.astype(float))
-            chance = chance / chance.sum(axis=0)
-            if not turn:
-                chance[depths > _USUAL_DEPTHS[1]] *= _TURNS
-                chance[:, ::_THINNING] += _EXTREMES * _TURNS * _THINNING
-            chance *= np.where((chance < _THINNED) & (seen < 0.5) & (turn > 0), _THINNING * (turn % _THINNING == 1), 1)
+            chance = _weights_of_depths(depth_density(depths[:, None], seen.astype(float)), depths, seen, turn)
             kept = np.flatnonzero(chance > _UNLIKELY)
             at, of = np.divmod(kept, len(own))
             parts = table.take(kept, axis=1), seen.take(kept), chance.take(kept) * weight[own[of]], depths[at], own[of]
@@ -91,3 +86,14 @@ def library(prior: Prior, occasions: int | None) -> Library:
     sizes = [item.log_classes for item in families if item.log_classes is not None]
     log_classes = np.vstack(sizes) if len(sizes) == len(families) else None
     return Library(shares, log_shares, log_prior, seen[order], missed, depth, shape[order], shapes, log_classes, family)
+
+
+def _weights_of_depths(density: Floats, depths: Floats, seen: Singles, turn: int) -> Floats:
+    """By depth and shape. A candidate that stands for others, which are left out, takes their weight."""
+    chance: Floats = density / density.sum(axis=0)
+    if turn:
+        chance[(chance < _THINNED) & (seen < 0.5)] *= _THINNING * (turn % _THINNING == 1)
+    else:
+        chance[depths > _USUAL_DEPTHS[1]] *= _TURNS
+        chance[:, ::_THINNING] += _EXTREMES * _TURNS * _THINNING
+    return chance

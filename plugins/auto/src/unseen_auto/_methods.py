@@ -19,7 +19,7 @@ class Auto(Estimator):
     """An average over many abundance distributions, with an interval that includes doubt about which is right."""
 
     name = "auto"
-    citation = "The package unseen's own: a posterior over abundance distributions, with a prior fitted to censuses"
+    citation = "The package unseen's own method, described in the manual of unseen-auto"
     data = ("abundance", "incidence")
     default_se = "posterior"
     smooth = False

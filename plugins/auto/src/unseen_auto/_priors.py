@@ -29,7 +29,7 @@ _TEXTBOOK = (
 )
 # The mean and SD of ln(classes) in a textbook population: 95% have from 20 to 40,000.
 _TEXTBOOK_CLASSES = (6.8, 1.9)
-# The weight of each depth at which all but nothing is missed. It is about the least that lets a die have six sides.
+# The weight of each depth at which next to nothing is missed. Without it, a die rolled 600 times may have 11 sides.
 _COMPLETE = 0.004
 _CENSUS_SHAPES, _OPEN_SHAPES = 2048, 1536
 
