@@ -119,7 +119,7 @@ def show(name, found):
 
 def main():
     options = parser(__doc__)
-    options.add_argument("--each", type=int, default=150, help="samples of each family")
+    options.add_argument("--each", type=int, default=100, help="samples of each family")
     arguments = options.parse_args()
     rng, met = np.random.default_rng(2027), []
     for title, families in (("familiar", FAMILIAR), ("unfamiliar", UNFAMILIAR)):

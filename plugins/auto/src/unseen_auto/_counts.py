@@ -1,5 +1,6 @@
 """The bins of counts, and how a class of a given rate falls into them."""
 
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
@@ -19,9 +20,11 @@ _FIRSTS = np.append([0, 1], BINS[:-1] + 1)
 def binned(sample: Sample) -> Floats:
     """The classes in each bin. A lumped tail swallows the bins that it reaches into."""
     whole = len(BINS) if sample.lumped_above is None else int((sample.lumped_above >= BINS).sum())
-    counts, classes = (np.fromiter(items, float) for items in (sample.frequencies, sample.frequencies.values()))
+    # The counts ascend, so any after these are in the last bin.
+    first = dict(islice(sample.frequencies.items(), int(BINS[-1])))
+    counts, classes = (np.fromiter(items, float) for items in (first, first.values()))
     f = np.bincount(np.minimum(BINS.searchsorted(counts), whole), classes, whole + 1).astype(float)
-    f[-1] += sample.abundant
+    f[-1] += sample.observed - sum(first.values())
     return f
 
 

@@ -78,7 +78,8 @@ def _candidates(built: Library, weights: Weights, observed: int) -> Floats:
     masses = built.shapes[built.shape[chosen]] * (float(observed) / built.seen[chosen].astype(float))[:, None]
     log_rates = GRID + built.depth[chosen, None]
     # Classes below the grid keep their individuals, and those above it their number.
-    masses *= np.exp(np.minimum(log_rates - _LOG_RATES[0], 0))
+    below = log_rates < _LOG_RATES[0]
+    masses[below] *= np.exp(log_rates[below] - _LOG_RATES[0])
     return shared_out(log_rates, masses, _LOG_RATES)
 
 
@@ -103,15 +104,15 @@ def _bent(classes: Floats, f: Floats, chances: Floats, basis: Floats, strain: fl
     heights, moving = start.copy(), np.arange(DRAWS)
     for _ in range(_MOST_STEPS):
         now = heights[moving]
-        slopes = (shares[moving] * np.exp(_single(now) @ curves)) @ products
-        slopes = slopes.reshape(len(moving), len(f), -1).astype(float) * f.sum()
-        expected = slopes[:, :, 0] + 1e-3
-        slopes /= expected[:, :, None]
+        slopes = (shares[moving] * np.exp(now.astype(np.float32) @ curves)) @ products
+        slopes = slopes.reshape(len(moving), len(f), -1).astype(float)
+        expected = slopes[:, :, 0] * f.sum() + 1e-3
+        slopes *= (f.sum() / expected)[:, :, None]
         # The log of a ratio of small counts would be biased.
         ratio = f / expected
         miss = np.where((expected > 20) | (f > 20), np.log(np.maximum(ratio, 0.2)), ratio - 1) + errors[moving]
         miss += (slopes @ (now - start[moving])[:, :, None])[:, :, 0]
-        gains = slopes.transpose(0, 2, 1) * sds[moving, :, None] ** 2
+        gains = np.ascontiguousarray(slopes.transpose(0, 2, 1)) * sds[moving, :, None] ** 2
         covariance = slopes @ gains + variances[moving, None] * np.eye(len(f))
         step = start[moving] + (gains @ np.linalg.solve(covariance, miss[:, :, None]))[:, :, 0] - now
         length = np.abs(step).max(axis=1)

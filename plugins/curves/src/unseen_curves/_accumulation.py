@@ -22,24 +22,31 @@ class Accumulation:
     at_least: int = 1
 
     def at(self, m: Floats) -> tuple[Floats, Floats]:
-        return self.richness(m), self.deficit(m)
-
-    def richness(self, m: Floats) -> Floats:
+        """Richness, and 1 − coverage."""
         table, n = self.table.for_rarefaction, self.table.n
-        found = table.at_least(self.at_least) + self.beyond(np.maximum(m, n))[0]
+        gained, deficit = self._from_beyond(m)
+        richness = table.at_least(self.at_least) + gained
         if (inside := m < n).any():
-            found[inside] = _rarefaction.seen(n, m[inside], table.j, self.at_least) @ table.f
-        return found
+            richness[inside] = _rarefaction.seen(n, m[inside], table.j, self.at_least) @ table.f
+        return richness, self._rarefied(m, deficit)
 
     def deficit(self, m: Floats) -> Floats:
         """1 − coverage."""
+        return self._rarefied(m, self._from_beyond(m)[1])
+
+    def _from_beyond(self, m: Floats) -> tuple[Floats, Floats]:
+        """With any size below the sample's taken as the sample's, which is worked out once."""
+        sizes, places = np.unique(np.maximum(m, self.table.n), return_inverse=True)
+        gained, deficit = self.beyond(sizes)
+        return gained[places], deficit[places]
+
+    def _rarefied(self, m: Floats, deficit: Floats) -> Floats:
         table, n = self.table.for_rarefaction, self.table.n
-        found = self.beyond(np.maximum(m, n))[1]
         if (inside := m < n).any():
             within = _rarefaction.uncovered(n, np.minimum(m[inside], n - 1), table.j) @ table.f / table.total
             last_step = np.clip(m[inside] - (n - 1), 0, 1)
-            found[inside] = (1 - last_step) * within + last_step * found[inside]
-        return np.minimum(found, 1)
+            deficit[inside] = (1 - last_step) * within + last_step * deficit[inside]
+        return np.minimum(deficit, 1)
 
     def slopes(self, m: Floats) -> tuple[Floats, Floats]:
         """How richness and 1 − coverage change with one more unit."""

@@ -30,7 +30,7 @@ class Bands:
         self._assemblage = Assemblage.of(curve.table)
         counts, places = np.unique(self._assemblage.counts, return_inverse=True)
         self._places = places.reshape(self._assemblage.counts.shape)
-        self._terms = self._class_terms(counts, curve.deficit(m))
+        self._terms = self._class_terms(counts, curve)
         self._refits: Floats | None = None
 
     def bootstrap(self, refit: Callable[[unseen.Sample], Accumulation | None], replicates: int, seed: int) -> int:
@@ -72,7 +72,7 @@ class Bands:
         score = -NormalDist().inv_cdf((1 - self._level) / 2)
         return float((np.sqrt(self._table.sample.f(1) + 1.0) + score / 2) ** 2 / self._table.total)
 
-    def _class_terms(self, j: Floats, deficit: Floats) -> tuple[Floats, Floats]:
+    def _class_terms(self, j: Floats, curve: Accumulation) -> tuple[Floats, Floats]:
         """What one class seen j times adds to richness and to 1 − coverage, by size and j."""
         table, m, n = self._table, self._m, self._table.n
         inside = m < n
@@ -87,5 +87,5 @@ class Bands:
                 for terms, high, low in zip((richness, lacking), more, fewer, strict=True):
                     terms[~inside] += np.outer((high - low) / (2 * _STEP * f), j == count)
         if table.incidence:  # The total varies too, and coverage is a share of it.
-            lacking -= np.outer(deficit, j) / table.total
+            lacking -= np.outer(curve.deficit(m), j) / table.total
         return richness, lacking

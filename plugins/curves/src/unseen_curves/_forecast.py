@@ -7,7 +7,7 @@ import numpy as np
 
 from unseen import Populations
 
-from ._extrapolation import own_deficit
+from ._extrapolation import Unextended, own_deficit
 from ._table import Floats, Table
 
 
@@ -20,9 +20,11 @@ class Forecast:
     at_least: int
 
     def __call__(self, m: Floats) -> tuple[Floats, Floats]:
+        if (m == self.table.n).all():
+            return Unextended(self._own)(m)
         missed = self.drawn.quantile(self._missed(np.append(self.table.n, m), 1), 0.5)
         share = missed[1:] / missed[0] if missed[0] else np.ones_like(m)
-        return self.drawn.quantile(self._gains(m)[0], 0.5), own_deficit(self.table) * share
+        return self.drawn.quantile(self._gains(m)[0], 0.5), self._own * share
 
     def gain_limits(self, m: Floats, level: float) -> tuple[Floats, Floats]:
         mean, variance = self._gains(m)
@@ -38,6 +40,10 @@ class Forecast:
 
     def _limits(self, values: Floats, level: float) -> tuple[Floats, Floats]:
         return self.drawn.quantile(values, (1 - level) / 2), self.drawn.quantile(values, (1 + level) / 2)
+
+    @cached_property
+    def _own(self) -> float:
+        return own_deficit(self.table)
 
     @cached_property
     def _unseen(self) -> Floats:

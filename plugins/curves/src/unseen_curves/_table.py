@@ -49,8 +49,8 @@ class Table:
 
     @cached_property
     def for_bands(self) -> Self:
-        """Shorter still. A band's width moves by under 1%."""
-        return self._merged(longest=100, kept=20, width=0.15)
+        """Shorter still. A band's width moves by 1% at most."""
+        return self._merged(longest=100, kept=20, width=0.2)
 
     def _merged(self, longest: int, kept: int, width: float) -> Self:
         """In a long table, each class above the count `kept` takes the mean count of its bin, of this width in ln j."""
