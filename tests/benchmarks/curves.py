@@ -35,7 +35,7 @@ def ours(samples):
         title = f"{sample.individuals:,} individuals of {sample.observed:,} classes"
         for name, call, most in (("estimate", unseen.estimate, 5), ("curve", curve, 20)):
             yield _bench.report(
-                f"{name} of {title}", 1000 * _bench.seconds(partial(call, sample), 20), "ms", at_most=most
+                f"{name} of {title}", 1000 * _bench.seconds(partial(call, sample), 50), "ms", at_most=most
             )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")

@@ -49,7 +49,7 @@ class Table:
 
     @cached_property
     def for_bands(self) -> Self:
-        """Shorter still. A band's width moves by 1% at most."""
+        """Shorter still. A band's width moves by about 1% at most."""
         return self._merged(longest=100, kept=20, width=0.2)
 
     def _merged(self, longest: int, kept: int, width: float) -> Self:
