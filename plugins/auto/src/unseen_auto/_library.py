@@ -14,7 +14,7 @@ Singles = NDArray[np.float32]
 
 # A class at x has the rate exp(x + depth). One shape's depths are _TURNS sub-steps apart, and the shapes take turns at
 # the starting point, so that together they fill the gaps.
-_SUBSTEP, _TURNS = STEP / 8, 16
+SUBSTEP, _TURNS = STEP / 8, 16
 _USUAL_DEPTHS = (-9.2, 4.4)
 # Some shapes of the first turn also stand for samples that are extremely shallow or deep, with a little weight.
 _ALL_DEPTHS, _EXTREMES = (-22.0, 12.0), 3e-5
@@ -59,12 +59,12 @@ def library(prior: Prior, occasions: int | None) -> Library:
     rule = np.array([rules.index(item.depth) for item in families])[family]
 
     lowest = GRID[0] + _ALL_DEPTHS[0]
-    log_rates = np.arange(lowest, GRID[-1] + _ALL_DEPTHS[1] + 1, _SUBSTEP)
+    log_rates = np.arange(lowest, GRID[-1] + _ALL_DEPTHS[1] + 1, SUBSTEP)
     kernel = bin_probabilities(log_rates, occasions).astype(np.float32)
     found = []
     for turn in range(_TURNS):
-        depths = np.arange(*(_USUAL_DEPTHS if turn else _ALL_DEPTHS), _TURNS * _SUBSTEP) + turn * _SUBSTEP
-        chances = kernel[:, ((depths[:, None] + GRID - lowest) / _SUBSTEP).round().astype(int)].reshape(-1, len(GRID))
+        depths = np.arange(*(_USUAL_DEPTHS if turn else _ALL_DEPTHS), _TURNS * SUBSTEP) + turn * SUBSTEP
+        chances = kernel[:, ((depths[:, None] + GRID - lowest) / SUBSTEP).round().astype(int)].reshape(-1, len(GRID))
         for index, depth_density in enumerate(rules):
             own = np.flatnonzero(rule == index)[turn::_TURNS]
             table = (chances @ shapes[own].T).reshape(len(kernel), -1)
