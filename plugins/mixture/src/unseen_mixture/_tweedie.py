@@ -17,6 +17,8 @@ from ._tables import Floats, Tables
 _NEAREST, _FARTHEST = 1e-4, 50.0
 _SHORT, _LONGEST_RECURSION = 64, 1000
 _RESCALE = 1e20
+# Rows times counts in one recursion. More leave the processor's cache, and take twice as long.
+_CACHED = 120_000
 
 
 class Tweedie(Family):
@@ -53,8 +55,13 @@ class Tweedie(Family):
             for rows in (long, ~long):
                 terms[rows] = self.log_pmf(j[rows], parameters[rows])
             return terms
-        a, log_b, log_c, _ = self._abc(parameters)
         top = int(min(j.max(), _LONGEST_RECURSION))
+        if len(j) * top > _CACHED:
+            half = len(j) // 2
+            return np.concatenate(
+                [self.log_pmf(j[rows], parameters[rows]) for rows in (slice(half), slice(half, None))]
+            )
+        a, log_b, log_c, _ = self._abc(parameters)
         i = np.arange(1, top)
         # The factor cᵏ is left out of both h and P, so that neither underflows.
         h = np.exp(log_b) * np.cumprod(np.column_stack([np.ones(len(a)), (i - a) / i]), axis=1)
