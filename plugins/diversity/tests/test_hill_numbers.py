@@ -206,6 +206,45 @@ def test_diversity_falls_with_the_order_and_rises_with_the_size():
         assert (np.diff(table, axis=0) < 1e-6).all()
 
 
+@pytest.mark.parametrize("size", [2, math.inf])
+@pytest.mark.parametrize(
+    "frequencies",
+    [{1: 66, 2: 35, 3: 17, 4: 2, 5: 1}, {2: 1, 3: 5, 7: 1}, {2: 3, 3: 3, 4: 1, 5: 1}, {1: 4}, {9: 3, 30: 1}],
+)
+def test_the_default_profile_never_rises_whatever_else_is_asked(frequencies, size):
+    sample = Sample.from_frequencies(frequencies)
+    orders, size = [0, 0.1, 0.25, 0.5, 0.9, 1, 1.25, 1.5, 2, 2.5, 3, 4, 4.7, 11, 29], size * sample.individuals
+    found = estimates(sample, orders, size=size)
+    assert (np.diff([x for x in found if x is not None]) < 1e-9).all()
+    assert estimates(sample, orders[::-3], size=size) == found[::-3]
+    assert diversity(sample, 0).estimate == unseen.estimate(sample).estimate
+
+
+@pytest.mark.parametrize("method", [None, "chao", "ace"])
+def test_the_interval_of_richness_is_continuous_at_the_samples_size(method):
+    at, after = diversities([unseen.example("beetles-second-growth")], 0, size=[976, 977], method=method)
+    assert (after.se, after.lower, after.upper) == pytest.approx((at.se, at.lower, at.upper), rel=0.01)
+
+
+def test_the_interval_holds_the_expected_richness_as_often_beyond_the_sample_as_at_it():
+    rng = np.random.default_rng(6)
+    shares = rng.lognormal(0, 1.3, 300)
+    shares /= shares.sum()
+    samples = [Sample.from_counts(x) for x in rng.multinomial(500, shares, 80)]
+    held = []
+    for size in (500, 525, 1000):
+        truth, found = (1 - (1 - shares) ** size).sum(), diversities(samples, 0, size)
+        held.append(np.mean([one.lower < truth < one.upper for one in found]))
+        assert np.mean([one.se for one in found]) == pytest.approx(np.std([one.estimate for one in found]), rel=0.25)
+    assert min(held[1:]) >= held[0] > 0.8
+
+
+@pytest.mark.parametrize("sample", [unseen.example("butterfly"), SPIDERS])
+def test_one_individual_is_one_class_even_with_a_lumped_tail(sample):
+    for one in diversities([sample], size=1):
+        assert (one.lower, one.estimate, one.upper) == pytest.approx((1, 1, 1))
+
+
 @pytest.mark.parametrize(
     ("sample", "answered", "code"),
     [

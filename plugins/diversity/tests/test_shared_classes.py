@@ -70,6 +70,21 @@ def test_the_intervals_of_the_similarities_hold_the_truth(occasions):
     assert (np.mean(held, axis=0) >= 0.9).all()
 
 
+def test_the_intervals_hold_where_a_class_common_in_one_place_is_rare_in_the_other():
+    rng = np.random.default_rng(3)
+    held = []
+    for _ in range(100):
+        p = rng.lognormal(0, 1.5, 150) * rng.lognormal(0, 2, (2, 150)) * (rng.random((2, 150)) < 0.95)
+        shares = p / p.sum(axis=1, keepdims=True)
+        (row,) = shared(study(rng.multinomial(1000, shares))).to_rows()
+        u, v = shares[:, shares.all(axis=0)].sum(axis=1)
+        assert row["shared_upper"] is None
+        if row["observed"]:
+            assert (row["shared_lower"] is None) == ("nothing-unseen" in row["warning_codes"])
+            held.append(row["chao_jaccard_lower"] <= u * v / (u + v - u * v) <= row["chao_jaccard_upper"])
+    assert np.mean(held) >= 0.85
+
+
 @pytest.mark.parametrize(
     ("rows", "expected", "code"),
     [

@@ -121,5 +121,5 @@ class Shared(Tabular):
         else:
             if (morisita := self._values.get("morisita")) is not None and math.isnan(morisita[0, i, j]):
                 yield _NO_REPEATS
-            if (classes := self._values.get("shared")) is not None and math.isnan(classes[-1, i, j]):
+            if (classes := self._values.get("shared")) is not None and np.isnan(classes[:-1, i, j]).any():
                 yield _NOTHING_UNSEEN

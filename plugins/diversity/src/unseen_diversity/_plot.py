@@ -34,8 +34,8 @@ def plot(results: Iterable[Diversity] | Shared, axes: Any = None, *, index: str 
 
 def profile_orders(highest: float, samples: int) -> list[float]:
     """Close together where a profile falls fastest, and fewer where there are many lines to draw."""
-    steps = [0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.5, 1.75, 2, 2.5, 3]
-    steps = steps if samples <= _MOST_BANDS else [0, 0.25, 0.6, 1, 1.5, 2, 3]
+    steps = [0, 0.0625, 0.125, 0.1875, 0.25, 0.375, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3]
+    steps = steps if samples <= _MOST_BANDS else [0, 0.25, 0.5, 1, 1.5, 2, 3]
     return steps + (np.linspace(3, highest, 8)[1:].tolist() if highest > 3 else [])
 
 

@@ -97,6 +97,8 @@ def pair_row(row: dict[str, Any], found: Shared) -> dict[str, Any]:
         estimate, lower, upper = (row.get(key + field) for field in ("", "_lower", "_upper"))
         digits = ".1f" if name == "shared" else ".2f" if name in PAIR_LABELS else ".3g"
         interval = "" if lower is None or upper is None else f" ({lower:{digits}}-{upper:{digits}})"
+        if name == "shared" and lower is not None:
+            interval = f" ({lower:{digits}} or more)"
         shown[name] = None if estimate is None else f"{estimate:{digits}}{interval}"
     return shown
 
@@ -104,7 +106,7 @@ def pair_row(row: dict[str, Any], found: Shared) -> dict[str, Any]:
 def pair_explanation(found: Shared, intervals: bool) -> str:
     text = ['"observed" counts the classes seen in both samples.']
     if "shared" in found.indices:
-        text.append('"shared" is a lower bound for those that the populations share.')
+        text.append('"shared" is a lower bound for those that the populations share, so it has no upper limit.')
     if similarities := [name for name in found.indices if name in PAIR_LABELS and name != "shared"]:
         text.append(f"The scale of {listed(similarities)} runs from 0, for nothing in common, to 1.")
     if intervals:

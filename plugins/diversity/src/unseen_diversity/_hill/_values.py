@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from ._coverage import Coverage
 from ._curve import Curve
 from ._occasions import Occasions
 from ._population import Missing
+from ._profile import falling, moved
 from ._variance import Resamples
 
 SUPPORTED = 2  # times the sample's size (Chao et al. 2014)
@@ -38,6 +39,7 @@ _ONE_CLASS = Caveat("one-class", "Only one class was seen, so nothing limits fro
 _NO_LIMIT = Caveat("no-upper-limit", "Too few classes were seen often enough to limit this diversity from above.")
 _LUMPED = Measurement.inapplicable("lumped-tail", "The lumped tail hides counts that this number depends on.")
 _SINGLE = Measurement.inapplicable("single-unit", "One individual or occasion says nothing of the others.")
+_ONE_INDIVIDUAL = Measurement(1.0, se=0.0, lower=1.0, upper=1.0, size=1)
 _TOO_HIGH = Measurement.inapplicable(
     "order-too-high", "Diversity of order q rests on the classes seen about q times or more, and too few were."
 )
@@ -67,13 +69,12 @@ class Hill:
         self._sample, self._targets, self._by_coverage = sample, targets, by_coverage
         self._estimator, self._context = estimator, context
         self._z = -NormalDist().inv_cdf((1 - context.level) / 2)
+        self._curves: dict[float, Curve] = {}
 
     def of_order(self, q: float) -> list[Value]:
         if refusal := self._refusal(q):
-            whole = 1 if self._by_coverage else math.inf
-            return [Value(self._richness or refusal if t == whole and q == 0 else refusal) for t in self._targets]
-        curve = Curve(self._coverage, self._resamples.grid, q)
-        return [self._value(curve, place) for place in self._places]
+            return [Value(self._known_anyway(q, target) or refusal) for target in self._targets]
+        return [self._on_profile(q, place) for place in self._places]
 
     def correlation(self, one: Floats | None, other: Floats | None) -> float:
         """Of two statistics with these influences."""
@@ -89,6 +90,17 @@ class Hill:
         if sample.occasions and sample.abundant and Counts.of(sample).times.max() > sample.occasions:
             return Measurement.inapplicable("impossible-total", "The total is more than the occasions allow.")
         return _SINGLE if (sample.occasions or sample.individuals) == 1 else None
+
+    def _known_anyway(self, q: float, target: float) -> Measurement | None:
+        """What needs none of the counts that a sample may lack."""
+        if target == (1 if self._by_coverage else math.inf):
+            return self._richness if q == 0 else None
+        return _ONE_INDIVIDUAL if target == 1 and self._sample.kind == "abundance" else None
+
+    def _curve(self, q: float) -> Curve:
+        if q not in self._curves:
+            self._curves[q] = Curve(self._coverage, self._resamples.grid, q)
+        return self._curves[q]
 
     @cached_property
     def _coverage(self) -> Coverage:
@@ -147,12 +159,26 @@ class Hill:
         fields = {name: getattr(total, name) for name in ("se", "lower", "upper", "status", "warnings")}
         return Measurement(total.estimate, coverage=1, **fields)
 
+    def _on_profile(self, q: float, place: Place) -> Value:
+        """Beyond the sample, the default keeps each order at or below those before it."""
+        counts, value = self._coverage.counts, self._value(self._curve(q), place)
+        if q == 0 or place.size <= counts.n or self._estimator == "chao" or value.measurement.estimate is None:
+            return value
+
+        @cache
+        def alone(order: float) -> float | None:
+            found = (value if order == q else self._value(self._curve(order), place)).measurement.estimate
+            return min(found, alone(0) or found) if found and order and found > self._sample.observed else found
+
+        estimate = falling(q, alone, lambda order: self._curve(order).observed.value, float(counts.times.max()))
+        return Value(moved(value.measurement, estimate), value.influence)
+
     def _value(self, curve: Curve, place: Place) -> Value:
         m, n, q = place.size, curve.counts.n, curve.q
         if place.richness is not None and place.richness.estimate is None:
             return Value(place.richness)
         if self._depends_on_lumped(m):
-            return Value(_LUMPED)
+            return Value((None if self._by_coverage else self._known_anyway(q, m)) or _LUMPED)
         if not self._by_coverage:
             statistic = curve.at_size(m)
         else:
@@ -160,8 +186,11 @@ class Hill:
         if statistic is None:
             return Value(_TOO_HIGH)
 
-        found = (place.richness or (self._richness if m == math.inf else None)) if q == 0 else None
-        if found is None:
+        if q == 0 and place.richness:
+            found = self._for_the_population(place.richness, statistic if self._by_coverage else curve.observed)
+        elif q == 0 and m == math.inf and (richness := self._richness):
+            found = richness
+        else:
             found = self._with_sampling_error(statistic, q, m)
             if m > n and self._estimator != "chao":
                 found = self._given_the_total(curve, m, found)
@@ -169,13 +198,34 @@ class Hill:
         found = replace(found, size=m if m < math.inf else None, coverage=place.coverage)
         return Value(_at_least_one(found), statistic.influence)
 
+    def _for_the_population(self, forecast: Measurement, start: Statistic) -> Measurement:
+        """A forecast's band takes the sample as given. The value expected in the population has its error too."""
+        estimate, lower, upper = forecast.estimate, forecast.lower, forecast.upper
+        if estimate is None or lower is None or upper is None:
+            return forecast
+        sampling = self._z * self._error(start, 0) * (estimate if self._by_coverage else self._sample.observed)
+        down, up = math.hypot(sampling, estimate - lower), math.hypot(sampling, upper - estimate)
+        most = math.inf if self._sample.occasions else max(forecast.size or math.inf, estimate)
+        lower, upper = self._not_below_own(estimate - down), min(estimate + up, most)
+        return replace(forecast, se=(down + up) / (2 * self._z), lower=lower, upper=upper)
+
+    def _not_below_own(self, lower: float) -> float:
+        """A lower limit of richness beyond the sample is at least that at the sample's own size or coverage."""
+        if lower >= self._sample.observed:
+            return lower
+        curve = self._curve(0)
+        own = (curve.at_coverage(curve.counts.n) if self._by_coverage else None) or curve.observed
+        return max(lower, self._sample.observed * (1 - self._z * self._error(own, 0)))
+
     def _within_reason(self, value: Measurement, q: float, m: float) -> Measurement:
         """The limits cut to what is possible, and the warnings that the size and the sample call for."""
         if value.estimate is None or value.lower is None or value.upper is None:
             return value
         counts, seen = self._coverage.counts, self._sample.observed
         warnings = [*value.warnings, *[_LONG] * (SUPPORTED * counts.n < m < math.inf)]
-        lower = min(max(value.lower, seen), value.estimate) if q == 0 and m > counts.n else value.lower
+        lower = value.lower
+        if q == 0 and m > counts.n:
+            lower = min(max(lower, seen) if m == math.inf else self._not_below_own(lower), value.estimate)
         upper = value.upper if counts.incidence else max(min(value.upper, m), value.estimate)
         if (seen == 1 and m > counts.n) or upper > _WIDEST * value.estimate:
             return replace(value, lower=lower, upper=None, warnings=[*warnings, _ONE_CLASS if seen == 1 else _NO_LIMIT])

@@ -13,6 +13,9 @@ from ._indices import Pair
 from ._sums import RARE_ROWS, by_class, summed
 
 _NUDGE = 1e-4
+# For each SE of the upper limit, a sample may have missed one class that the other saw, and so many more for each of
+# its own singletons; and this part of a sample's unseen share may be shared. Set on pairs drawn from real plots.
+_MISSED_PER_SINGLETON, _UNSEEN_SHARED = 1 / 8, 1 / 4
 
 
 def intervals(x: Floats, y: Floats, occasions: tuple[int, int] | None, level: float) -> dict[str, Interval]:
@@ -37,7 +40,7 @@ def intervals(x: Floats, y: Floats, occasions: tuple[int, int] | None, level: fl
 
     z = -NormalDist().inv_cdf((1 - level) / 2)
     found = {"shared": _of_shared(shared, float(pair.observed), gradients[0] @ terms, level)}
-    found |= _of_chao_indices(pair, values[1:5], error[1:5], z)
+    found |= _of_chao_indices(pair, values[1:5], error[1:5], _generous(x, y, z), z)
     if math.isfinite(morisita):
         se = float(np.linalg.norm(error[5]))
         lower = max(min(unbiased_morisita, 1) - z * se, 0)
@@ -61,24 +64,37 @@ def _smooth(pair: Pair) -> Floats:
 
 
 def _of_shared(estimate: float, observed: float, influence: Floats, level: float) -> Interval:
-    """The shared classes fall into the cells of the table of counts as a multinomial sample, as they do for Chao1."""
+    """The shared classes fall into the cells of the table of counts as a multinomial sample, as they do for Chao1.
+
+    The estimate is a lower bound, and any number of rare classes may be shared, so there is no upper limit.
+    """
     variance = float(influence @ influence) - float(influence.sum()) ** 2 / estimate
-    return Interval.from_variance(variance, observed=observed, unseen=estimate - observed, level=level)
+    both = Interval.from_variance(variance, observed=observed, unseen=estimate - observed, level=level)
+    return Interval(se=both.se, lower=both.lower, upper=None)
 
 
-def _of_chao_indices(pair: Pair, shares: Floats, errors: Floats, z: float) -> dict[str, Interval]:
+def _generous(x: Floats, y: Floats, z: float) -> float:
+    """Sørensen's index, if the commonest classes that only one sample saw are rare in the other, and not absent."""
+    shares = []
+    for own, other in ((x, y), (y, x)):
+        alone = np.append(0, np.sort(own[other == 0])[::-1]).cumsum()
+        missed = np.interp(z * (1 + _MISSED_PER_SINGLETON * (other == 1).sum()), np.arange(len(alone)), alone)
+        shares.append(min(1 - (alone[-1] - missed - z * _UNSEEN_SHARED * (own == 1).sum()) / own.sum(), 1))
+    return float(_indices.sorensen(*shares))
+
+
+def _of_chao_indices(pair: Pair, shares: Floats, errors: Floats, generous: float, z: float) -> dict[str, Interval]:
     """`shares` are u and v, and then the same of the shared classes that were seen. Each has a row of `errors`.
 
     The classes seen set a floor under the index. The correction for the others falls short, so the upper limit allows
-    for as much again.
+    for as much again, or for the `generous` index if that is further.
     """
     index, se = _sorensen_with_error(np.minimum(shares[:2], 1), errors[:2])
     seen, seen_se = _sorensen_with_error(shares[2:], errors[2:])
     # However alike the samples are, either could have missed a few individuals' worth of classes of its own.
     most = max(1 - z * z / min(pair.first.total, pair.second.total), 0)
-    limits = np.clip(
-        [min(max(index - z * se, seen - z * seen_se), most), index + math.hypot(z * se, index - seen)], 0, 1
-    )
+    short = max(index - seen, generous - index)
+    limits = np.clip([min(max(index - z * se, seen - z * seen_se), most), index + math.hypot(z * se, short)], 0, 1)
     jaccard = _indices.jaccard(limits)
     return {
         "chao-jaccard": Interval(se=2 * se / (2 - index) ** 2, lower=jaccard[0], upper=jaccard[1]),
