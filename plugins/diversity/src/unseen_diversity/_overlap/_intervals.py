@@ -80,7 +80,7 @@ def _generous(x: Floats, y: Floats, z: float) -> float:
         alone = np.append(0, np.sort(own[other == 0])[::-1]).cumsum()
         missed = np.interp(z * (1 + _MISSED_PER_SINGLETON * (other == 1).sum()), np.arange(len(alone)), alone)
         shares.append(min(1 - (alone[-1] - missed - z * _UNSEEN_SHARED * (own == 1).sum()) / own.sum(), 1))
-    return float(_indices.sorensen(*shares))
+    return float(_indices.sorensen(*np.array(shares)))
 
 
 def _of_chao_indices(pair: Pair, shares: Floats, errors: Floats, generous: float, z: float) -> dict[str, Interval]:
