@@ -104,3 +104,24 @@ def test_a_wrong_call_is_refused():
         estimate_batch([1, 2], "ratio", registry=registry_of(Ratio))
     with pytest.raises(unseen.UsageError, match="Did you mean ratio"):
         estimate_batch(Batch.from_samples([]), "ration", registry=registry_of(Ratio))
+
+
+def test_it_gives_the_rows_of_estimate_many():
+    registry = registry_of(RatioWithRows, BatchedPoisson)
+    rows = estimate_batch(SAMPLES[:3], "ratio", registry=registry).to_rows()
+    assert [(row["row"], row["reason_code"]) for row in rows] == [(0, None), (1, "empty-sample"), (2, "no-doubletons")]
+    assert rows[2]["reason"] == "There are no doubletons."
+    for row, result in zip(rows, unseen.estimate_many(SAMPLES[:3], "ratio", registry=registry), strict=True):
+        assert all(row[key] == pytest.approx(getattr(result, key)) for key in ("estimate", "se", "lower", "upper"))
+
+
+def test_many_rows_print_briefly_and_a_one_sided_interval_has_no_upper_limit():
+    ones = np.ones(1000)
+    found = unseen.BatchEstimate(estimate=5 * ones, se=np.nan * ones, lower=3 * ones, upper=np.inf * ones, reasons={})
+    assert repr(found).startswith("BatchEstimate: 1,000 rows\nrow  estimate  lower\n")
+    assert len(repr(found).splitlines()) < 30
+    assert found.to_rows()[0]["upper"] is None
+    pytest.importorskip("pandas")
+    frame = found.to_frame()
+    assert list(frame) == list(found.to_rows()[0])
+    assert (frame["estimate"].sum(), frame["upper"].dtype, frame["upper"].count()) == (5000, float, 0)

@@ -119,3 +119,10 @@ def test_a_methods_own_options_of_those_names_stay_its_own(registry):
     assert unseen.estimate(SAMPLE, "own", fraction=7, population="ab", registry=registry).unseen == 9
     assert unseen.estimate(SAMPLE, "own", fraction=None, registry=registry).unseen == 0
     assert unseen.estimate(SAMPLE, "own:fraction=5", registry=registry).fraction is None
+
+
+def test_rows_have_a_fraction_only_if_one_was_given(registry):
+    plain = unseen.estimate_many([SAMPLE], "finite", registry=registry)
+    finite = unseen.estimate_many([SAMPLE], "finite", population=80, registry=registry)
+    assert "fraction" not in plain.to_rows()[0]
+    assert [row["fraction"] for row in unseen.Estimates([*plain, *finite]).to_rows()] == [None, 0.5]

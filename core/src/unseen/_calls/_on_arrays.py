@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isnan
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._contract._catalogues import Catalogues
 from .._contract._fit import BatchFit
 from .._contract._protocols import SEMethod
 from .._contract._results import normal_quantile
+from .._contract._tabular import Tabular, data_frame
 from .._data._batch import Batch, Floats, lumped, subset
 from .._data._caveat import Caveat
 from .._engine import _guard
@@ -27,9 +29,11 @@ if TYPE_CHECKING:
     from .._data._sample import Sample
     from ._arguments import Seed
 
+_NUMBERS = ("estimate", "se", "lower", "upper")
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class BatchEstimate:
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BatchEstimate(Tabular):
     """One method's answers for a Batch, with one entry a row. NaN stands where an Estimate has None.
 
     Attributes:
@@ -42,6 +46,27 @@ class BatchEstimate:
     lower: Floats
     upper: Floats
     reasons: dict[int, Caveat]
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One flat dict for each row of the batch. A missing value is None, as is a one-sided interval's `upper`."""
+        columns = self._columns()
+        for key in _NUMBERS:
+            columns[key] = [None if isnan(number) else number for number in columns[key].tolist()]
+        return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+    def to_frame(self) -> Any:
+        """The rows as a pandas frame. A missing number is NaN."""
+        return data_frame(self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        arrays = {key: getattr(self, key) for key in _NUMBERS}
+        reasons = [self.reasons.get(row) for row in range(len(self.estimate))]
+        return {
+            "row": range(len(reasons)),
+            **{key: np.where(np.isfinite(array), array, np.nan) for key, array in arrays.items()},
+            "reason_code": [reason.code if reason else None for reason in reasons],
+            "reason": [reason.message if reason else None for reason in reasons],
+        }
 
 
 def estimate_batch(

@@ -15,8 +15,9 @@ COLUMNS = (
     *("options", "se_method", "seed", "warning_codes", "warnings"),
 )
 DEPTHS = ("individuals", "occasions")
+_WHERE_GIVEN = ("group", "fraction")
 _TEST_FACTS = ("statistic", "df", "p_value")
-_REAL = ("estimate", "se", "lower", "upper", "level")
+_REAL = ("estimate", "se", "lower", "upper", "level", "fraction")
 
 
 class Estimates(Results[Estimate]):
@@ -33,7 +34,7 @@ class Estimates(Results[Estimate]):
         """A pandas frame with one row for each result. A missing number is NaN."""
         columns: dict[str, Any] = self._columns()
         for key, cells in columns.items():
-            is_test = key not in (*COLUMNS, *DEPTHS, "group")
+            is_test = key not in (*COLUMNS, *DEPTHS, *_WHERE_GIVEN)
             if key in _REAL or is_test or (key in DEPTHS and cells.count(None) == len(cells)):
                 columns[key] = np.array(cells, float)
             elif not cells:
@@ -52,7 +53,7 @@ class Estimates(Results[Estimate]):
         columns = {key: made[key] if key in made else [own[key] for own in fields] for key in COLUMNS}
         for test, fact in product(dict.fromkeys(name for result in self for name in result.gof), _TEST_FACTS):
             columns[f"{test}_{fact}"] = [getattr(result.gof.get(test), fact, None) for result in self]
-        last = (*DEPTHS, "group") if any(result.group is not None for result in self) else DEPTHS
+        last = (*DEPTHS, *(key for key in _WHERE_GIVEN if any(own[key] is not None for own in fields)))
         return columns | {key: [own[key] for own in fields] for key in last}
 
 
