@@ -213,3 +213,20 @@ def test_a_section_that_fails_is_named_and_the_page_survives(fault, words):
 def test_a_wrong_call_is_refused(arguments, words):
     with pytest.raises(unseen.UsageError, match=words):
         report(SMALL, registry=registry_of(), **arguments)
+
+
+def test_the_coverage_of_incidence_data_allows_for_the_occasions(undrawn):
+    lists = Sample.from_histories({"11": 450, "10": 1050, "01": 1050})
+    # 1 − (2100/3000) × 2100/(2100 + 2 × 450), where Good's formula gives 30%.
+    assert "Sample coverage 51%" in text_of(report(lists, "chao2", registry=registry_of()), "answer")
+
+
+@pytest.mark.parametrize("method", ["chao1", "chao-bunge"])
+def test_with_few_repeats_the_answer_leads_with_the_lower_limit(undrawn, method):
+    sample = table({1: 500, 2: 4})
+    least = unseen.toolkit.assumption_free_lower(sample, 0.9)
+    answer = text_of(report(sample, method, level=0.9, registry=registry_of()), "answer")
+    assert answer.startswith(
+        f"The population holds at least {least:,.0f} classes (90% confidence), and the data cannot"
+    )
+    assert f"At least {least:,.0f}" in answer

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from unseen import Estimate, Sample
-from unseen.toolkit import listed, sample_coverage
+from unseen.toolkit import assumption_free_lower, listed, sample_coverage
 
 from .._text import continued, counted, interval, level, percent, shortened, total, whole
 from ._blocks import Notice, Opening
@@ -17,6 +17,8 @@ _LOWER_BOUND = "estimates a lower bound: the true number may be higher, even abo
 def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
     figures = [("Observed", whole(sample.observed))]
     remarks = []
+    if (least := _leading_limit(sample, result)) is not None:
+        figures.append(("At least", whole(least)))
     if result.estimate is not None:
         figures.append(("Estimated total", total(result.estimate, result)))
         if result.lower is not None:
@@ -34,6 +36,14 @@ def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
         remarks.append(f"Coverage is the chance that the next {what} belongs to a class already seen.")
     warnings = [Notice(warning.message) for warning in result.warnings]
     return Opening(_sentence(sample, result, label), [*remarks, _CLASSES], figures, warnings)
+
+
+def _leading_limit(sample: Sample, result: Estimate) -> float | None:
+    """With hardly any repeats, the assumption-free limit is all that the data support."""
+    if not any(warning.code == "few-repeats" for warning in result.warnings):
+        return None
+    least = assumption_free_lower(sample, result.level)
+    return least if least >= sample.observed + 1 else None
 
 
 def _condition(sample: Sample) -> str:
@@ -68,6 +78,9 @@ def _sentence(sample: Sample, result: Estimate, label: str) -> str:
     if not sample.observed:
         return "Nothing was observed in this sample, so there is no estimate."
     seen = f"{counted(sample.observed, 'class was', 'classes were')} observed{effort(sample)}"
+    if (least := _leading_limit(sample, result)) is not None:
+        holds = f"The population holds at least {whole(least)} classes ({level(result.level)} confidence)"
+        return f"{holds}, and the data cannot say how many more; {seen}."
     if result.estimate is None:
         return f"{seen}, but {label} cannot estimate from these data how many were missed."
     limits = "with no interval" if result.lower is None else f"{level(result.level)} interval {interval(result)}"
