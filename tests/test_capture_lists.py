@@ -5,6 +5,7 @@ import io
 import pytest
 
 import unseen
+from unseen_curves import curve
 from unseen_report import report
 from unseen_simulate import simulate
 
@@ -29,6 +30,11 @@ def test_no_method_overstates_unequal_lists_without_a_word():
     assert "chao2" in {result.method for result in overstated}
     for result in overstated:
         assert "auto, chapman or loglinear" in codes(result)["unequal-occasions"]
+
+
+def test_a_curve_warns_unless_it_allows_for_the_sizes():
+    assert "unequal-occasions" in codes(curve(UNEQUAL, sizes=[4], method="chao"))
+    assert "unequal-occasions" not in codes(curve(UNEQUAL, sizes=[4]))
 
 
 def test_coverage_is_that_of_incidence_data():

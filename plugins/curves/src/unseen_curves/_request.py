@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import unseen
+from unseen.toolkit import unequal_occasions
 
 from . import _caveats, _points
 from ._accumulation import Accumulation
@@ -67,6 +68,8 @@ class Request:
         warnings = list(_caveats.of_the_sample(curve, m, whole=not (self.sizes or self.times or self.coverages)))
         if not (m <= table.n).all():
             warnings += extended.warnings
+            if extended.beyond and not self.method.forecasts:
+                warnings += unequal_occasions(table.sample, table.sample.f(1), ["auto"])
         if np.isnan(m).any() and extended.beyond:
             warnings.append(_caveats.UNREACHED)
 
