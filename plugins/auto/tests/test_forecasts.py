@@ -94,3 +94,22 @@ def test_realised_counts_are_poisson():
 def test_quantiles_of_draws_reach_into_the_tails(probability):
     values = np.exp(stats.norm.ppf((np.arange(256) + 0.5) / 256))
     assert np.log(Populations.quantile(values, probability)) == pytest.approx(stats.norm.ppf(probability), abs=0.05)
+
+
+@pytest.mark.parametrize(("members", "fraction"), [(2, 0.05), (2, 0.2), (2, 0.6), (2, 0.95), (5, 0.2)])
+def test_a_whole_whose_classes_all_have_a_few_members(members, fraction):
+    counts = np.random.default_rng(members).binomial(members, fraction, (8, 50_000))
+    results = [unseen.estimate(Sample.from_counts(row[row > 0]), fraction=fraction) for row in counts]
+    assert sum(result.lower <= 50_000 <= result.upper for result in results) >= 6
+    if fraction >= 0.2:
+        assert [result.estimate for result in results] == pytest.approx([50_000] * 8, rel=0.05)
+
+
+def test_a_finite_whole_that_nothing_fits_says_so():
+    sample = table({1: 20, 6: 40, 8: 50, 10: 50, 12: 40, 14: 20})
+    assert "poor-fit" in [w.code for w in unseen.estimate(sample, fraction=0.02).warnings]
+
+
+def test_an_estimate_raised_to_the_assumption_free_limit_keeps_room_above_it():
+    result = unseen.estimate(table({1: 185, 2: 9, 15: 20, 18: 30, 21: 30, 25: 20}))
+    assert result.details["assumption_free_lower"] <= result.estimate < 0.9 * result.upper

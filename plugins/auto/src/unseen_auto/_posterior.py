@@ -18,7 +18,8 @@ class Unseen:
     """P(f0 ≤ k), at each whole number k while they are small, and then about 3% apart.
 
     Attributes:
-        least, least_median: No quantile lies below the first, and none from the median up below the second.
+        least, least_median: No quantile lies below the first. A median below the second is raised to it, and the
+            quantiles above in proportion.
     """
 
     values: Floats
@@ -55,7 +56,10 @@ class Unseen:
 
     def quantile(self, probability: float) -> float:
         """A whole number, to four digits: the library does not support more."""
-        found = float(f"{np.ceil(np.interp(probability, self.cumulative, self.values)):.4g}")
+        found, median = np.interp([probability, 0.5], self.cumulative, self.values).tolist()
+        if probability > 0.5 and self.least_median > math.ceil(median):
+            found *= self.least_median / max(median, 1)
+        found = float(f"{np.ceil(found):.4g}")
         return float(max(found, self.least, self.least_median * (probability >= 0.5)))
 
     def variance(self) -> float:

@@ -12,8 +12,9 @@ from unseen.toolkit import assumption_free_lower
 from ._counts import binned
 from ._draws import populations
 from ._library import library
+from ._members import allowing_for_few_members
 from ._posterior import Forecast, Unseen
-from ._priors import TOTAL, TOTAL_BY_OCCASIONS, Prior
+from ._priors import FORECAST, TOTAL, TOTAL_BY_OCCASIONS, Prior
 from ._weighing import weigh
 
 ASSUMPTION = (
@@ -87,15 +88,18 @@ def total(sample: Sample, level: float, prior: Prior | None = None, *, evened: S
 
 def finite_total(sample: Sample, fraction: float, drawn: Populations | None = None) -> Fit:
     """The rest of the whole is just a further sample, so the total is a forecast."""
-    drawn, times = drawn or populations(sample), min(1 / fraction, 1e30)
-    new = drawn.realised(drawn.new_classes([times]))[:, 0]
+    times = min(1 / fraction, 1e30)
+    far = times > _FURTHEST_TESTED * (1 + 1e-9)
+    poor = not drawn and weigh(binned(sample), library(FORECAST, sample.occasions)).deviance > _WORST_DEVIANCE
+    drawn = drawn or populations(sample)
+    means, binomial = allowing_for_few_members(drawn.new_classes([times])[:, 0], sample, 1 / times)
     # Each individual left holds at most one new class.
     left = sample.individuals * (times - 1) if sample.individuals and not sample.occasions else math.inf
-    posterior = Forecast(new, float(np.ceil(left - 1e-6)))
+    posterior = Forecast(drawn.realised(means[:, None])[:, 0], float(np.ceil(left - 1e-6)))
     return Fit(
         posterior.quantile(0.5),
-        formula="forecast of the whole",
-        warnings=[_TINY_FRACTION] * (times > _FURTHEST_TESTED * (1 + 1e-9)),
+        formula="binomial mixture" if binomial else "forecast of the whole",
+        warnings=[_TINY_FRACTION] * far + [_POOR_FIT] * (poor and not binomial),
         details={"assumption": FINITE_ASSUMPTION},
         posterior=posterior,
         populations=partial(replace, drawn),
