@@ -37,7 +37,9 @@ def test_each_order_is_the_hill_number_and_order_zero_is_the_plain_curve(flag, t
 
 
 def test_beyond_the_sample_the_hill_number_of_order_zero_is_the_forecast():
-    assert numbers(measure(BEETLES, "hill-number:q=0", sizes=9760)) == numbers(curve(BEETLES, 9760).points)
+    (value,), (point,) = measure(BEETLES, "hill-number:q=0", sizes=9760), curve(BEETLES, 9760).points
+    assert value.estimate == point.estimate
+    assert value.lower < point.lower < point.upper < value.upper
 
 
 class Doubled(unseen.Measure):
