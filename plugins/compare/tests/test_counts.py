@@ -326,3 +326,30 @@ def test_the_report_section(files):
     assert table.rows[1]["estimate"] == compare(given, GROUPS, "group", method="chao1").coefficients[1].estimate
     assert "depth-subsampled" in {getattr(block, "code", None) for block in rest}
     assert picture.draw(Figure().subplots()).get_xlabel() == "group"
+
+
+def test_a_stray_that_stays_in_is_named_and_the_advice_leaves_it_out():
+    given, *design = at_depths(a=[2000] * 5 + [12], b=[2000] * 6)
+    for data in (unseen.estimate_many(given, "chao1"), given):
+        (warning,) = (w.message for w in compare(data, *design).warnings if w.code == "shallow-samples")
+        assert "a5 (12)" in warning
+    followed = compare(given, *design, depth=int(warning.partition("--depth ")[2].split()[0]))
+    assert [item.sample for item in followed.excluded] == ["a5"]
+    assert not codes(followed) & {"shallow-samples", "scatter-below-errors"}
+
+
+def test_a_weak_sign_of_unequal_evenness_concludes_no_difference():
+    results = [compare(shaped(seed, sigma=1.15), GROUPS, "group", method="chao1") for seed in range(25)]
+    texts = [w.message for result in results for w in result.warnings if w.code == "unequal-evenness"]
+    assert {("may differ" in text, "You can conclude" in text) for text in texts} == {(True, False), (False, True)}
+
+
+@pytest.mark.parametrize("name", ["saved.csv", "saved.json"])
+def test_a_warning_from_reading_survives_a_file_of_estimates(files, name):
+    guess = unseen.Caveat("guessed-axis", "The samples may be the rows.")
+    results = unseen.estimate_many([replace(s, warnings=(guess,)) for s in samples(505)], "chao1")
+    if name.endswith("csv"):
+        results.to_frame().to_csv(name, index=False)
+    else:
+        (files / name).write_text(json.dumps([result.model_dump(mode="json") for result in results]))
+    assert guess.message in run("compare", name, "--metadata", "meta.csv", "--formula", "group").stdout

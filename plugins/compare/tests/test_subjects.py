@@ -241,3 +241,31 @@ def test_the_level_holds_where_spreads_and_sizes_differ(formula):
             compare({s: (e, 5) for s, e in zip(metadata, y, strict=True)}, metadata, formula).global_test.p_value < 0.05
         )
     assert 1 <= found <= 13  # Pooling the spreads would give about 30.
+
+
+def test_subjects_numbered_afresh_in_each_group_are_offered_their_own_intercepts():
+    frame = SUBJECTS.assign(subject=np.where(SUBJECT < 4, SUBJECT, SUBJECT - 4))
+    formula = advised(message(compare(frame, None, "g"), "repeated-subjects"))
+    followed = compare(frame, None, formula)
+    assert (formula, message(followed, "repeated-subjects")) == ("g + (1|g:subject)", None)
+    assert followed.pairs == compare(SUBJECTS, None, "g + (1|subject)").pairs
+    once = frame[frame.time == 0]
+    assert "keep the formula" in message(compare(once, None, "g"), "repeated-subjects")
+
+
+def test_errors_far_beyond_the_scatter_qualify_the_sentence():
+    frame = values(a=[400, 401, 402], b=[410, 411, 412]).assign(se=[80, 90, 70, 80, 90, 100])
+    for scale in ("natural", "log"):
+        result = compare(frame, None, "g", scale=scale)
+        assert result.warnings[0].code == "scatter-below-errors"
+        assert "ignores the standard errors" in result.summary
+    followed = compare(frame, None, "g", correction="knapp-hartung")
+    assert (followed.global_test.p_value > 0.8, message(followed, "scatter-below-errors")) == (True, None)
+    assert message(compare(frame.assign(se=10), None, "g"), "scatter-below-errors") is None
+
+
+def test_a_clear_pair_leads_where_a_tiny_level_weakens_the_overall_test():
+    result = compare(values(a=[100, 110, 90, 105, 95], b=[200, 210, 190, 205, 195], c=[120, 180]), None, "g")
+    assert result.global_test.p_value > 0.1
+    assert "differs by g: allowing for 3 comparisons, b is above a (p = 1.2" in result.summary
+    assert result.summary.endswith("weakened by c, which has only 2 samples.")

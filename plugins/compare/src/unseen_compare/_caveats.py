@@ -11,9 +11,10 @@ from unseen.toolkit import listed
 
 from ._depth import Confounding
 from ._responses import Response
-from ._summary import percent
+from ._summary import percent, shown
 
-LEADING = ("unequal-evenness", "repeated-subjects", "depth-confounded")  # These overturn the result, and come first.
+# These overturn the result, and come first.
+LEADING = ("unequal-evenness", "repeated-subjects", "depth-confounded", "scatter-below-errors")
 
 FILTERED = Caveat(
     "subsampled-filtered",
@@ -39,6 +40,16 @@ def tied(samples: Sequence[str]) -> Caveat:
         "zero-variance",
         f"The samples of a group all have the same value: {listed(samples, most=8)}. It is taken to vary as the other "
         "groups do. Check that no sample was entered more than once.",
+    )
+
+
+def too_steady(ratio: float) -> Caveat:
+    return Caveat(
+        "scatter-below-errors",
+        f"The standard errors are about {shown(ratio)} times the scatter between like samples, which is far beyond "
+        "chance. The intervals and p-values rest on the scatter alone, so they hold only if nearly all of the error "
+        "is a bias that every sample shares. Check that the samples are independent, and that the errors are in the "
+        "estimates' units. --correction knapp-hartung takes the errors at their word.",
     )
 
 
@@ -104,6 +115,16 @@ def much_discarded(depth: int, whole: Sequence[Response]) -> Iterator[Caveat]:
             f"The {depth:,} {shallowest.unit} compared are only {percent(kept)} of the median sample. The shallowest "
             f"is {shallowest.sample}, with {shallowest.depth:,}.",
         )
+
+
+def strays(shallow: Sequence[Response], depth: int) -> Caveat:
+    named = listed((f"{response.sample} ({response.depth:,})" for response in shallow), most=8)
+    return Caveat(
+        "shallow-samples",
+        f"Far shallower than the rest, which have at least {depth:,} {shallow[0].unit}: {named}. Estimates change "
+        f"with depth, so such a sample biases its group's mean. Given counts with no lumped tail, --depth {depth} "
+        "compares the rest without it.",
+    )
 
 
 def of_depths(responses: Sequence[Response], found: Confounding | None, has_covariates: bool) -> Iterator[Caveat]:

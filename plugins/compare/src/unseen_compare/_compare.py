@@ -16,7 +16,7 @@ from unseen.toolkit import as_study, listed, read_metadata, read_rows
 
 from . import _caveats, _formula, _responses
 from ._cells import Record
-from ._counts import Depth, Request, Spec, of_samples
+from ._counts import Depth, Request, Spec, at_own_depths, of_samples
 from ._responses import Response
 from ._results import Comparison, Correction, Scale, Standard
 from ._study import Model, Study
@@ -89,7 +89,7 @@ def compare(
     if measure != "total" or request.index is not None or isinstance(request.depth, int):
         raise UsageError("Choosing a measure, an index or a depth needs the counts, and these are estimates already.")
     study = Study(model, [x if isinstance(x, Response) else _responses.from_result(name, x) for name, x in given])
-    notes = list(_caveats.of_depths(study.used, study.confounding(), bool(study.design.terms)))
+    notes = at_own_depths(study)
     if study.design.terms:
         notes.append(_caveats.evenness_unknown("That needs the counts."))
     return study.comparison(notes)

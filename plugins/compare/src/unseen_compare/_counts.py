@@ -56,6 +56,16 @@ def of_samples(model: Model, request: Request, samples: Sequence[Sample], known:
     return counts.at_equal_size(draft) if request.measure == "equal-size" else counts.at_equal_coverage(draft)[0]
 
 
+def at_own_depths(study: Study) -> list[Caveat]:
+    """What to beware of where the depths were not equalised."""
+    notes = list(_caveats.of_depths(study.used, study.confounding(), bool(study.design.terms)))
+    if not np.isnan(study.depths).any():
+        _, floor, _ = _to_one_level(study, study.depths, None, _caveats.depth_in(study.used[0].unit))
+        if shallow := [r for r, depth in zip(study.used, study.depths, strict=True) if depth < floor]:
+            notes.append(_caveats.strays(shallow, int(floor)))
+    return notes
+
+
 class _Counts:
     def __init__(self, model: Model, request: Request, samples: Mapping[str, Sample]) -> None:
         self.model, self.request, self.samples = model, request, samples
@@ -86,7 +96,7 @@ class _Counts:
             if _look_filtered([sample for sample in whole if sample.name in thinned]):
                 notes.append(_caveats.FILTERED)
         else:
-            notes += _caveats.of_depths(study.used, study.confounding(), bool(study.design.terms))
+            notes += at_own_depths(study)
         beside, shape = self._beside(study)
         facts = {"subsampled": bool(thinned), "index": self.label, "at_equal_coverage": beside}
         return study.comparison([*shape, *notes], **facts)

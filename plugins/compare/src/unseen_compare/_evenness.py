@@ -42,14 +42,20 @@ def unequal(totals: Study, shapes: Study, singletons: Mapping[str, int]) -> Iter
             found[term] = p, gap
     if found:
         p, gap = min(found.values())
+        conclusion = (
+            "You can conclude that the communities differ, and by how much"
+            if p < _FINDING
+            else "The sign is weak, but the gap could account for much of the difference in totals. You can say how "
+            "the communities compare"
+        )
         yield Caveat(
             "unequal-evenness",
             f"Evenness {'differs' if p < _FINDING else 'may differ'} with {listed(found)}: at equal coverage, the "
             f"individuals for each class seen differ by {np.expm1(gap):.0%} ({p_value(p)}). "
             "An estimator misses more of a less even community, so the totals "
             "can differ where the true richness does not, or hide a difference, and more samples will not mend that. "
-            "You can conclude that the communities differ, and by how much at equal coverage (--measure "
-            "equal-coverage, also with --q 1 or 2), but not which has more classes in all.",
+            f"{conclusion} at equal coverage (--measure equal-coverage, also with --q 1 or 2), but not which has more "
+            "classes in all.",
         )
 
 

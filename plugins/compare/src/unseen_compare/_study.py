@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from unseen import Caveat, DataError
 from unseen.toolkit import is_missing, listed
@@ -17,9 +18,13 @@ from ._design import Design
 from ._fit import Fit, Floats, beyond_a_constant, projection
 from ._formula import Formula
 from ._responses import Response
-from ._results import Coefficient, Comparison, Correction, Exclusion, Member, Scale
+from ._results import Coefficient, Comparison, Correction, Exclusion, Member, Scale, Test
 from ._robust import Robust
 from ._weighted import Weighted, homogeneity
+
+# An SE may hold a bias that all samples share, and so exceed their scatter. More than this many times is suspect.
+_MOST_ERROR_PER_SCATTER = 10
+_BY_CHANCE = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +105,10 @@ class Study:
         subjects, skewed = [*design.subjects.values()], self.model.scale == "natural"
         return Robust(self.y, design.matrix, self.errors**2, subjects, design.cells, skewed)
 
+    @cached_property
+    def _homogeneity(self) -> Test | None:
+        return homogeneity(self.y, self.design.matrix, self.errors**2)
+
     def comparison(self, warnings: Sequence[Caveat], **facts: Any) -> Comparison:
         """`facts` are the fields that say what the values are."""
         model, design, fit = self.model, self.design, self._fit()
@@ -124,7 +133,7 @@ class Study:
             subject_variances=dict(zip(design.subjects, fit.intercepts, strict=True)),
             global_test=fit.test(everything) if len(everything) else None,
             term_tests={term: fit.test(each[columns]) for term, columns in design.terms.items()},
-            homogeneity=homogeneity(self.y, design.matrix, self.errors**2),
+            homogeneity=self._homogeneity,
             reference={column: levels[0] for column, levels in design.levels.items() if () in model.formula.terms},
             means=_groups.means(design, fit, model.level, observed, self._in_classes),
             pairs=_groups.pairs(design, fit, model.level),
@@ -158,6 +167,9 @@ class Study:
             yield _caveats.EXACT
         elif isinstance(fit, Robust) and fit.tied.any():
             yield _caveats.tied([response.sample for response, tied in zip(self.used, fit.tied, strict=True) if tied])
+        q = self._homogeneity if isinstance(fit, Robust) else None
+        if q and q.statistic and special.chdtr(q.df, q.statistic * _MOST_ERROR_PER_SCATTER**2) < _BY_CHANCE:
+            yield _caveats.too_steady(math.sqrt(q.df / q.statistic))
         yield from _caveats.of_responses(self.used, weighted=isinstance(fit, Weighted))
         given = {response.sample for response in self.responses}
         if absent := [name for name in self.model.metadata if name not in given]:

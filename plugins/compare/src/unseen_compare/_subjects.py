@@ -43,7 +43,25 @@ def repeated(design: Design, rows: Sequence[Record], y: Floats) -> Iterator[unse
         )
     else:
         advice = f"Then use '{design.formula.with_subject(column)}'."
+        advice = " ".join([advice, *_if_reused(design, column, codes)])
     yield unseen.Caveat("repeated-subjects", f"{facts} {advice}")
+
+
+def _if_reused(design: Design, column: str, codes: Codes) -> Iterator[str]:
+    """Subjects are often numbered afresh in each group, and then one name stands for several."""
+    for category, levels in design.categories.items():
+        groups, apart = coded(levels), coded(list(zip(levels, codes.tolist(), strict=True)))
+        if (
+            nested(codes, groups)
+            or nested(groups, apart)
+            or not all(nested(s, apart) for s in design.subjects.values())
+        ):
+            continue
+        case = f"If the same {column} in another {category} is a different one"
+        if apart.max() + 1 < len(apart):
+            yield f"{case}, use '{design.formula.with_subject(category, column)}' instead."
+        elif len(design.categories) == 1:
+            yield f"{case}, keep the formula as it is."
 
 
 def _looks_repeated(design: Design, codes: Codes, cells: Sequence[str], named: bool, y: Floats) -> bool:

@@ -8,9 +8,10 @@ from unseen.toolkit import listed
 from ._results import Coefficient, Comparison, Mean, Pair, Test, label
 
 _DOUBTS = {
-    "unequal-evenness": "Evenness appears to differ, so this does not show how their true totals compare.",
+    "unequal-evenness": "Evenness may differ, so this does not show how their true totals compare.",
     "repeated-subjects": "This takes the samples to be independent, which they may not be.",
     "depth-confounded": "The depth of sampling differs too, and may be the cause.",
+    "scatter-below-errors": "This ignores the standard errors, which far exceed the scatter, and may be far too sure.",
 }
 
 
@@ -71,19 +72,31 @@ def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[
     low, *_, high = sorted(means, key=lambda mean: mean.mean)
     span = f"from {shown(low.mean)} in {label(low.levels)} to {shown(high.mean)} in {label(high.levels)}"
     by = listed(low.levels)
+    clear = sorted((pair for pair in pairs if _clear(result, pair.adjusted_p_value)), key=lambda p: p.adjusted_p_value)
+    ranked = [" is above ".join(map(label, (p.first, p.second)[:: 1 if p.estimate > 0 else -1])) for p in clear]
+    allowing = f"for {len(pairs)} comparisons, {listed(ranked, most=3) or 'no pair clearly differs'}"
     if test is None:
-        opening = f"{what} has means by {by} {span}."
-    else:
-        verdict = "differs" if _clear(result, test.p_value) else "does not clearly differ"
-        opening = f"{what} {verdict} by {by} ({p_value(test.p_value)}), with means {span}."
-    clear = [
-        " is above ".join(map(label, (pair.first, pair.second)[:: 1 if pair.estimate > 0 else -1]))
-        for pair in sorted(pairs, key=lambda pair: pair.adjusted_p_value)
-        if _clear(result, pair.adjusted_p_value)
-    ]
-    at_odds = test is not None and _clear(result, test.p_value) != bool(clear)
-    allowing = "But allowing" if at_odds else "Allowing"
-    return f"{opening} {allowing} for {len(pairs)} comparisons, {listed(clear, most=3) or 'no pair clearly differs'}."
+        return f"{what} has means by {by} {span}. Allowing {allowing}."
+    overall, p = _clear(result, test.p_value), p_value(test.p_value)
+    if clear and not overall:
+        return (
+            f"{what} differs by {by}: allowing {allowing} ({'at best ' * (len(clear) > 1)}"
+            f"{p_value(clear[0].adjusted_p_value)}). The means run {span}. The test of all levels at once is "
+            f"inconclusive ({p}){_weakened(means, clear[0])}."
+        )
+    verdict = "differs" if overall else "does not clearly differ"
+    turn = "But allowing" if overall and not clear else "Allowing"
+    return f"{what} {verdict} by {by} ({p}), with means {span}. {turn} {allowing}."
+
+
+def _weakened(means: Sequence[Mean], clearest: Pair) -> str:
+    """Names the least certain level, if it is smaller than both of those that clearly differ."""
+    vague = max(means, key=lambda mean: mean.upper - mean.lower)
+    size = vague.subjects or vague.samples
+    if any(size >= (m.subjects or m.samples) for m in means if m.levels in (clearest.first, clearest.second)):
+        return ""
+    unit = "subject" if vague.subjects else "sample"
+    return f", and is weakened by {label(vague.levels)}, which has only {size} {unit}{'s' * (size > 1)}"
 
 
 def _slope(result: Comparison, what: str, c: Coefficient) -> str:
