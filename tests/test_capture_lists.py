@@ -65,3 +65,17 @@ def test_a_simulation_of_unequal_lists_tells_the_methods_apart():
     chapman, chao = simulate(population=population, sampling=sampling, methods=["chapman", "chao2"], replicates=40)
     assert chapman["mean"] == pytest.approx(1000, rel=0.05)
     assert chao["mean"] > 1800
+
+
+@pytest.mark.parametrize("text", ["10 50\n11 30\n", "100 50\n110 30\n111 10\n101 12\n"])
+def test_lists_inside_the_first_are_read_as_histories(text):
+    (sample,) = unseen.read(io.StringIO(text))
+    assert sample.histories == read(text).histories
+    assert "nested-list" in codes(unseen.estimate(sample, "loglinear"))
+    (table,) = unseen.read(io.StringIO(text), layout="frequencies")
+    assert table.f(int(text.split()[0])) == 50
+
+
+@pytest.mark.parametrize("text", ["1 50\n10 3\n11 2\n", "10 5\n11 3\n12 1\n", "10\n11\n"])
+def test_counts_that_resemble_histories_stay_counts(text):
+    assert unseen.read(io.StringIO(text))[0].occasions is None

@@ -39,7 +39,7 @@ _WRONG_KIND = {
     "occasions. These are counts of individuals.",
     "incidence": "This method needs counts of individuals. These are incidence data, collected over occasions.",
     "histories": "This method needs a file of capture histories: lines such as `0110 25`, which say on which lists "
-    "each class was found. These are counts of individuals.",
+    "each class was found. These are counts of individuals. If they were misread, use --reader histories.",
 }
 
 

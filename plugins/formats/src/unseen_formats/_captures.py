@@ -176,7 +176,15 @@ def _history_column(rows: list[list[str]]) -> tuple[int, bool] | None:
                 len(histories) >= 10 and max(lengths) > 2 and len(set(histories)) > 4
             ):
                 return column, headed
-    return None
+    return (0, False) if _are_nested_lists(rows) else None
+
+
+def _are_nested_lists(rows: list[list[str]]) -> bool:
+    """Histories that all start with 1, each with its number. No frequency table has only the likes of 10 and 11."""
+    if not all(len(row) == 2 and re.fullmatch("1[01]+", row[0]) and is_whole(row[1]) for row in rows):
+        return False
+    histories = {row[0] for row in rows}
+    return len(histories) == len(rows) > 1 and len(set(map(len, histories))) == 1
 
 
 def _holds_units(cells: list[str]) -> bool:
@@ -217,6 +225,8 @@ class Histories(unseen.Reader):
                 check_width(source, row, last + 1)
         records = [_Record(line, cells[column], cells[1:] + cells[:1]) for line, cells in rows]
         _check(source, records)
+        if _are_nested_lists(source.preview[title_rows(source) :]):
+            source.note("If this is a frequency table, use --layout frequencies.")
         source.note("Each line is one animal." if number is None else f"Column {number + 1} counts the animals.")
         animals = [1 if number is None else _animals(source, record, number - 1) for record in records]
         return [_sample(source, records, animals, None)]
