@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from statistics import NormalDist
 
 from ._caveat import Caveat
-from ._occasions import apart
+from ._occasions import apart, lopsided, singleton_shares
 from ._sample import Sample
+from ._trap_response import trap_response
 from ._words import listed
 
 LOW_COVERAGE = 0.5
@@ -30,12 +31,16 @@ UNINFORMATIVE = frozenset(
 def sample_coverage(sample: Sample) -> float | None:
     """The share of the population's individuals, or detections, that belong to the classes seen.
 
-    It is Good's 1 − f1/n, and for incidence data the formula of Chao and Jost (2012). None where a lumped tail hides
-    the total of the counts.
+    It is Good's 1 − f1/n, and for incidence data the formula of Chao and Jost (2012), occasion by occasion if they
+    are very unequal. None where a lumped tail hides the total of the counts.
     """
     if not sample.individuals:
         return None
     f1, f2, others = sample.f(1), sample.f(2), (sample.occasions or 1) - 1
+    if lopsided(sample) and (shares := singleton_shares(sample)) is not None:
+        # An unseen class has the odds singletons/unseen of being found by another occasion of the same size.
+        unseen, singletons = apart(sample)[0] * f1**2 / (2 * f2), f1 * shares[shares > 0]
+        return 1 - float((unseen * singletons / (unseen + singletons)).sum()) / sample.individuals
     return 1 - f1 / sample.individuals * (others * f1 / (others * f1 + 2 * f2) if f2 and others else 1)
 
 
@@ -80,7 +85,8 @@ def diagnose(
     if not sample.f(1):
         return [] if _is_even_census(sample) else _missing_rare_classes(sample)
     thin = [] if finite else _thin_sampling(sample)
-    return thin + (_error_spike(sample) or _inflated_singletons(sample, singleton_free, trusts_singletons))
+    errors = _error_spike(sample) or _inflated_singletons(sample, singleton_free, trusts_singletons)
+    return thin + errors + trap_response(sample)
 
 
 def _is_even_census(sample: Sample) -> bool:
@@ -111,8 +117,10 @@ def _missing_rare_classes(sample: Sample) -> list[Caveat]:
 
 def _thin_sampling(sample: Sample) -> list[Caveat]:
     found = []
-    repeated = sample.observed - sample.f(1)
-    if repeated < FEW_REPEATS * sample.observed:
+    repeated, possible = sample.observed - sample.f(1), sample.observed
+    if (sizes := sample.occasion_totals) and lopsided(sample):
+        possible = min(possible, sum(sizes) - max(sizes))  # Each repeat needs a capture outside the largest occasion.
+    if repeated < FEW_REPEATS * possible:
         how_much = "Almost nothing" if repeated else "Nothing"
         message = (
             f"{how_much} was seen twice ({repeated:,} of {sample.observed:,} classes), so only a lower bound means "

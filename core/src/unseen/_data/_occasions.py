@@ -14,6 +14,7 @@ from ._words import listed
 _CLEAR = 3.09
 # The difference matters if it inflates Chao's bound on the unseen, and the total, by these shares.
 _OF_THE_UNSEEN, _OF_THE_TOTAL = 0.1, 0.03
+_ENOUGH_DOUBLETONS = 5
 
 
 def singleton_shares(sample: Sample) -> NDArray[np.float64] | None:
@@ -58,7 +59,7 @@ def unequal_occasions(sample: Sample, unseen: float | None, others: Sequence[str
     sizes = sample.occasion_totals
     if not sizes or not unseen or not _clearly_unequal(sample, sizes):
         return []
-    excess = 1 - apart(sample)[0] / (1 - 1 / len(sizes))
+    excess = _excess(sample, sizes)
     if excess < _OF_THE_UNSEEN or excess * unseen < _OF_THE_TOTAL * (sample.observed + unseen):
         return []
     remedy = f"Use a method that allows for it: {listed(others, 'or')}."
@@ -68,6 +69,19 @@ def unequal_occasions(sample: Sample, unseen: float | None, others: Sequence[str
         f"called a lower bound. {remedy if others else 'The package unseen-lists adds methods that allow for it.'}"
     )
     return [Caveat("unequal-occasions", message)]
+
+
+def lopsided(sample: Sample) -> bool:
+    """Whether the occasions' sizes explain much of the lack of repeats, with enough repeats to show it."""
+    sizes = sample.occasion_totals
+    if not sizes or sample.f(1) < 2 or sample.f(2) < _ENOUGH_DOUBLETONS:
+        return False
+    return _clearly_unequal(sample, sizes) and _excess(sample, sizes) >= _OF_THE_UNSEEN
+
+
+def _excess(sample: Sample, sizes: Sequence[int]) -> float:
+    """The share of Chao's bound on the unseen that comes of taking the occasions as equal."""
+    return 1 - apart(sample)[0] / (1 - 1 / len(sizes))
 
 
 def _clearly_unequal(sample: Sample, sizes: Sequence[int]) -> bool:
