@@ -222,3 +222,22 @@ def test_the_command_prints_the_table_or_says_what_file_would_do(tmp_path):
     refused = CliRunner().invoke(command, ["--example", "cottontails"])
     assert refused.exit_code == 1
     assert "0110 25" in refused.stdout
+
+
+def test_dependent_lists_are_warned_of_until_the_pair_is_named():
+    sample = lists({"100": 433, "010": 340, "001": 180, "110": 49, "101": 114, "011": 81, "111": 8})
+    assert {"dependent-lists", "lower-bound"} & codes(unseen.estimate(sample, "loglinear")).keys() == {
+        "dependent-lists"
+    }
+    assert "dependent-lists" in codes(unseen.estimate(sample, "loglinear", model="Mt"))
+    assert "dependent-lists" not in codes(unseen.estimate(sample, "loglinear", dependent="1*2"))
+    varied = [drawn([0.4, 0.1, 0.2, 0.3], 1.2, seed=seed) for seed in range(30)]
+    results = unseen.estimate_many(varied, "loglinear:model=Mt", se=False)
+    assert sum("dependent-lists" in codes(result) for result in results) <= 1
+
+
+def test_the_table_says_why_a_model_has_no_test():
+    rows = [row for row in models(drawn([0.05] * 6)) if row["estimate"]]
+    assert any(row["p_value"] is None for row in rows)
+    for row in rows:
+        assert (row["p_value"] is None) == any("too sparse" in warning.message for warning in row["warnings"])

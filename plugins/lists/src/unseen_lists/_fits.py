@@ -1,5 +1,7 @@
 """From a sample to a Fit, with the status and the warnings that its lists call for."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,8 +9,8 @@ from unseen import Caveat, Fit, Goodness, Sample
 from unseen.toolkit import unequal_occasions
 
 from ._heterogeneity import Kind
-from ._lists import Lists, NoAnswerError, Screened, screen
-from ._model import Family
+from ._lists import Lists, NoAnswerError, Pair, Screened, screen
+from ._model import Family, Model
 from ._pairs import Named, locate
 
 _TWO_LISTS = Caveat(
@@ -18,8 +20,16 @@ _TWO_LISTS = Caveat(
 )
 _LOWER_BOUND = Caveat(
     "lower-bound",
-    "With heterogeneity=chao the estimate is a lower bound: the true total may be higher, even above the interval.",
+    "With heterogeneity=chao the estimate is a lower bound: the true total may be higher, even above the interval. It "
+    "may be lower if being on one list keeps a class off another.",
 )
+_DEPENDENT = Caveat(
+    "dependent-lists",
+    "Some lists overlap more, or less, than their sizes and differences between classes explain, so they depend on "
+    "each other. The estimate may be too high or too low, and is no lower bound. Name the pairs as dependent.",
+)
+# With more lists than this, most histories are too rare to test. Independent lists fail once in 200 samples.
+_MOST_TESTED, _CLEAR = 6, 0.005
 # With fewer classes in common, Chapman's estimate may be well below the total.
 _LEAST_OVERLAP = 7
 
@@ -30,6 +40,7 @@ class Fitter:
     def __init__(self, sample: Sample, dependent: Named = ()) -> None:
         self._sample, self._dependent = sample, dependent
         self._families: dict[bool, Family] = {}
+        self._models: dict[tuple[bool, Kind | None], Model] = {}
 
     @cached_property
     def _given(self) -> Lists:
@@ -44,23 +55,44 @@ class Fitter:
         roughly_unseen = self._sample.f(1) ** 2 / (2 * self._sample.f(2) + 2)
         return tuple(unequal_occasions(self._sample, roughly_unseen, ["loglinear with the model Mt or Mth"]))
 
+    @cached_property
+    def _seem_dependent(self) -> bool:
+        """Whether even Mth chao, which allows any sizes and any heterogeneity, is rejected with the pairs named."""
+        from scipy.special import chdtrc
+
+        if 2 < len(self.screened.lists) <= _MOST_TESTED:
+            with suppress(NoAnswerError):
+                model = self._model(True, "chao")
+                return bool(model.deviance and chdtrc(model.df, model.deviance) < _CLEAR)
+        return False
+
+    @cached_property
+    def _pairs(self) -> Sequence[Pair]:
+        return locate(self._dependent, self._given, self.screened.lists)
+
+    def _model(self, own_sizes: bool, kind: Kind | None) -> Model:
+        if own_sizes not in self._families:
+            self._families[own_sizes] = Family(self.screened.lists, own_sizes, self._pairs)
+        if (own_sizes, kind) not in self._models:
+            self._models[own_sizes, kind] = self._families[own_sizes].fit(kind)
+        return self._models[own_sizes, kind]
+
     def fit(self, name: str | None, heterogeneity: Kind) -> Fit:
         warnings: tuple[Caveat, ...] = ()
         try:
             lists, warnings = self.screened.lists, self.screened.warnings
             name = name or ("Mth" if len(lists) > 2 else "Mt")
-            pairs = locate(self._dependent, self._given, lists)
             own_sizes, kind = "t" in name, heterogeneity if "h" in name else None
-            if own_sizes not in self._families:
-                self._families[own_sizes] = Family(lists, own_sizes, pairs)
-            model = self._families[own_sizes].fit(kind)
+            pairs, model = self._pairs, self._model(own_sizes, kind)
         except NoAnswerError as refusal:
             return Fit(None, status=refusal.status, warnings=(*warnings, refusal.reason))
         if len(lists) == 2:
             warnings += (_TWO_LISTS,)
         if not own_sizes:
             warnings += self._if_taken_as_equal
-        if kind == "chao":
+        if self._seem_dependent:
+            warnings += (_DEPENDENT,)
+        elif kind == "chao":
             warnings += (_LOWER_BOUND,)
         terms = [f"{name} {kind}" if kind else name, *(f"{lists.names[a]}*{lists.names[b]}" for a, b in pairs)]
         return Fit(
@@ -97,5 +129,11 @@ def goodness(fit: Fit, sample: Sample) -> Goodness:
         return Goodness(reason="This fit has no model of the histories.")
     statistic, df, basis = fit.histories.misfit(sample)
     if df < 1:
-        return Goodness(df=0, reason="The model leaves no degree of freedom in these data, so it cannot be tested.")
+        cause = "The model leaves no degree of freedom"
+        if basis != "deviance":
+            cause = (
+                "The histories are too sparse or unknown, and the numbers of classes on one, two or more lists "
+                "leave no degree of freedom"
+            )
+        return Goodness(df=0, reason=f"{cause}, so the fit cannot be tested.")
     return Goodness(statistic=statistic, df=df, p_value=float(chdtrc(df, statistic)), details={"basis": basis})

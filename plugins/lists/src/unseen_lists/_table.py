@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, get_args
 
-from unseen import Catalogues, Fit, Interval, Sample, UsageError
-from unseen.toolkit import Results, as_study
+from unseen import Catalogues, Caveat, Fit, Goodness, Interval, Sample, UsageError
+from unseen.toolkit import Results, as_study, diagnose
 
 from ._fits import Fitter, goodness
 from ._heterogeneity import Kind
@@ -57,6 +57,7 @@ def models(
 def _rows(sample: Sample, pairs: Named, level: float, brief: bool) -> Iterator[dict[str, Any]]:
     fitter = Fitter(sample, pairs)
     fits = [fitter.fit(name, kind or "chao") for name, kind in _MODELS]
+    of_the_data = [*sample.warnings, *(w for w in ([] if brief else diagnose(sample)) if w.code == "trap-response")]
     best = min((fit.details["aic"] for fit in fits if fit.details), default=None)
     for (name, kind), fit in zip(_MODELS, fits, strict=True):
         yield {
@@ -66,20 +67,22 @@ def _rows(sample: Sample, pairs: Named, level: float, brief: bool) -> Iterator[d
             "heterogeneity": kind,
             "status": fit.status.value,
             "observed": sample.observed,
-            **_answer(sample, fit, level, brief),
+            **_answer(sample, fit, level, brief, of_the_data),
             "delta_aic": fit.details["aic"] - best if fit.details else None,
         }
 
 
-def _answer(sample: Sample, fit: Fit, level: float, brief: bool) -> dict[str, Any]:
+def _answer(sample: Sample, fit: Fit, level: float, brief: bool, of_the_data: list[Caveat]) -> dict[str, Any]:
     whole = fit.unseen is not None and not brief
     limits = interval(fit, sample.observed, level) if whole else Interval()
+    test = goodness(fit, sample) if whole else Goodness()
+    untested = [Caveat("no-test", test.reason)] if test.reason else []
     return {
         "estimate": None if fit.unseen is None else sample.observed + fit.unseen,
         "se": None if fit.variance is None else fit.variance**0.5,
         "lower": limits.lower,
         "upper": limits.upper,
-        "warnings": [*sample.warnings, *fit.warnings, *limits.warnings],
-        "p_value": goodness(fit, sample).p_value if whole else None,
+        "warnings": [*of_the_data, *fit.warnings, *limits.warnings, *untested],
+        "p_value": test.p_value,
         **{key: fit.details.get(key) for key in _CRITERIA},
     }

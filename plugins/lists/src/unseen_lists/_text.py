@@ -10,8 +10,8 @@ Row = Mapping[str, Any]
 
 KEY = (
     "With t each list has its own size, and with h classes differ in how easily they are caught. chao is a lower "
-    "bound. A lower ΔAIC is a better fit, and a small p rejects the model. Models that fit alike can differ widely in "
-    "the total, and the data cannot choose between them."
+    "bound if the lists are independent. A lower ΔAIC is a better fit, and a small p rejects the model. Models that "
+    "fit alike can differ widely in the total, and the data cannot choose between them."
 )
 
 
