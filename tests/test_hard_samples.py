@@ -24,8 +24,9 @@ def every_method(*samples):
         if result.lower is None:
             assert set(codes(result)) - DATA_WARNINGS, result
         else:
-            assert result.observed <= result.lower <= result.upper
-            assert result.se > 0
+            assert result.observed <= result.lower
+            assert "no-upper-limit" in codes(result) if result.upper is None else result.lower <= result.upper
+            assert "profile-interval" in codes(result) if result.se is None else result.se > 0
         assert result.estimate is None or result.observed <= result.estimate
     return results
 
