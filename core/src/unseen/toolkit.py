@@ -6,6 +6,8 @@ from ._calls._metadata import read_metadata, read_rows
 from ._contract._likelihoods import classes_counted, count_grid
 from ._contract._tabular import Results, Tabular
 from ._data._diagnostics import assumption_free_lower, diagnose, sample_coverage
+from ._data._nouns import Words
+from ._data._numbers import rounded
 from ._data._occasions import unequal_occasions
 from ._data._table import is_missing
 from ._data._words import listed, unknown
@@ -13,6 +15,7 @@ from ._data._words import listed, unknown
 __all__ = [
     "Results",
     "Tabular",
+    "Words",
     "as_sample",
     "as_study",
     "assumption_free_lower",
@@ -24,6 +27,7 @@ __all__ = [
     "measure",
     "read_metadata",
     "read_rows",
+    "rounded",
     "sample_coverage",
     "unequal_occasions",
     "unknown",

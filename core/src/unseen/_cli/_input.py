@@ -12,13 +12,14 @@ import click
 
 from .._data._errors import DataError, UsageError
 from .._data._examples import catalogue, example
+from .._data._nouns import Words
 from .._data._study import Study
 from .._data._words import listed
 from .._reading._account import Account, UnclearError
 from .._reading._gathering import Gathering
 from .._reading._metadata import Metadata
 from .._reading._settings import Axis, Layout, Settings
-from ._terminal import installed_registry, tell
+from ._terminal import installed_registry, speak, tell
 
 _NO_INPUT = "There is nothing to read. Name a file, or - for standard input, or try --example butterfly."
 
@@ -42,6 +43,10 @@ _READING: dict[str, dict[str, Any]] = {
     "--metadata": {"metavar": "FILE", "help": "A table with a row of facts for each sample."},
     "--id-column": {"metavar": "NAME", "help": "The metadata's column of sample names, if it is not found."},
     "--by": {"metavar": "COLUMN", "help": "Group the samples by this column of the metadata, or of the file."},
+    "--words": {
+        "metavar": "NOUNS",
+        "help": "What to call classes, individuals and occasions: OTUs,reads or species,mites,cores.",
+    },
     "--pool": {"is_flag": True, "help": "Add the samples up into one, or with --by one for each group."},
     "--incidence": {
         "is_flag": True,
@@ -77,8 +82,8 @@ _READING: dict[str, dict[str, Any]] = {
     },
 }
 # Release 0.1.0 lacked these, so a plugin may have flags of the same names.
-_LATER = ("--metadata", "--id-column", "--by", "--keep-unclassified")
-_OF_ANY_SAMPLE = ("metadata", "id_column", "by")
+_LATER = ("--metadata", "--id-column", "--by", "--words", "--keep-unclassified")
+_OF_ANY_SAMPLE = ("metadata", "id_column", "by", "words")
 # Prefixed, so that they cannot clash with a parameter of the plugin's command.
 _PARAMETERS = {flag: "input_" + flag.partition("/")[0][2:].replace("-", "_") for flag in _READING}
 
@@ -107,12 +112,18 @@ class Inputs:
     _reading: dict[str, Any]
     _all_read: bool = True
     _quiet: bool = False
+    _words: Words | None = None
     _accounts: list[tuple[str, Account]] = field(default_factory=list)
 
     @property
     def metadata(self) -> list[dict[str, str]] | None:
         """The rows of `--metadata`, as text."""
         return None if self._metadata is None else self._metadata.rows
+
+    @property
+    def words(self) -> Words:
+        """Those of `--words` and, once the files are read, those that they show."""
+        return self._words or Words.of(self._reading.get("words"))
 
     @cached_property
     def _metadata(self) -> Metadata | None:
@@ -140,6 +151,7 @@ class Inputs:
         given = {key: value for key, value in self._reading.items() if key not in ("metadata", "id_column")}
         settings = Settings(**{key.name: given.pop(key.name) for key in fields(Settings) if key.name in given})
         chosen = given.pop("sample", None)
+        given["words"] = Words.of(given.get("words"))
         gathering = Gathering(settings, installed_registry(), chosen=chosen, metadata=self._metadata, **given)
         examples, told = list(map(example, self.examples)), []
         if examples and not files:
@@ -157,7 +169,9 @@ class Inputs:
                 self._accounts.append((source, account))
                 told.append(f"{source}: {' '.join(account.notes)}")
                 if not self._quiet:
+                    speak(gathering.words.over(account.words).keeping([source]))
                     tell(told[-1])
+                    speak(None)
         # With a file missing, a pool of the rest would pass for the whole.
         try:
             study = gathering.study() if self._all_read or not (gathering.pool or settings.incidence) else Study()
@@ -165,6 +179,8 @@ class Inputs:
             tell(f"Error: {error}")
             _offer(error, [])
             raise click.exceptions.Exit(2) from None
+        self._words = study.words
+        speak(self._words)
         if study.notes and not self._quiet:
             tell(" ".join(study.notes))
         study.notes[:0] = told

@@ -9,6 +9,7 @@ from functools import partial
 import click
 from rich.cells import cell_len
 
+from .._data._nouns import Words
 from .._data._words import printable
 from .._loading._registry import Registry, shared_registry
 
@@ -19,7 +20,19 @@ _wrap = partial(textwrap.wrap, break_on_hyphens=False)
 
 def tell(message: str) -> None:
     """One line on standard error."""
-    click.echo(printable(message), err=True)
+    click.echo(printable(worded(message)), err=True)
+
+
+def speak(words: Words | None) -> None:
+    """Put the running command's text for people into these words from now on. What the user typed is kept."""
+    meta = click.get_current_context().meta
+    meta["unseen.words"] = words and words.keeping(meta.get("unseen.arguments", ()))
+
+
+def worded(text: str) -> str:
+    context = click.get_current_context(silent=True)
+    words: Words | None = context.meta.get("unseen.words") if context else None
+    return words(text) if words else text
 
 
 def installed_registry() -> Registry:
@@ -39,7 +52,7 @@ def width() -> int | None:
 
 
 def paragraph(text: str, columns: int | None, bullet: str = "") -> list[str]:
-    text = printable(text)
+    text = printable(worded(text))
     if columns is None:
         return [bullet + text]
     return _wrap(text, min(columns, 100), initial_indent=bullet, subsequent_indent=" " * len(bullet))

@@ -5,6 +5,7 @@ from typing import Any, Self, SupportsIndex, overload
 
 from ._errors import DataError
 from ._grouping import LOOSE, Member, combined
+from ._nouns import Words, shared_words
 from ._sample import Sample
 from ._table import Stacked, stacked
 
@@ -24,11 +25,12 @@ class Study(list[Sample]):
         super().__init__(samples)
         self.notes = list(notes)
         self._known: list[Member] = samples._members() if isinstance(samples, Study) else []
+        self._words: Words = samples._words if isinstance(samples, Study) else Words()
 
     @classmethod
-    def _of(cls, members: Sequence[Member], notes: Iterable[str]) -> "Study":
+    def _of(cls, members: Sequence[Member], notes: Iterable[str], words: Words | None = None) -> "Study":
         study = cls((member.sample for member in members), notes)
-        study._known = list(members)
+        study._known, study._words = list(members), Words.of(words)
         return study
 
     def _members(self, samples: Iterable[Sample] | None = None) -> list[Member]:
@@ -71,15 +73,23 @@ class Study(list[Sample]):
         """
         return {str(sample.name): dict(origin.facts) for sample, origin in self._members() if origin.facts}
 
+    @property
+    def words(self) -> Words:
+        """What text for people calls the classes and individuals: as told to `read`, or as the file shows."""
+        if self._words == Words():
+            return self._words
+        names = {name for s, o in self._members() for name in (s.name, s.group, o.source, *o.facts, *o.facts.values())}
+        return self._words.keeping(names)
+
     def pool(self, by: str | None = None) -> "Study":
         """The samples added up: into one, or into one for each value of the column `by`."""
         notes = list(self.notes)
-        return Study._of(combined(self._members(), by, False, notes), notes)
+        return Study._of(combined(self._members(), by, False, notes), notes, self._words)
 
     def incidence(self, by: str | None = None) -> "Study":
         """Incidence data with each sample as an occasion: one, or one for each value of the column `by`."""
         notes = list(self.notes)
-        return Study._of(combined(self._members(), by, True, notes), notes)
+        return Study._of(combined(self._members(), by, True, notes), notes, self._words)
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> Sample: ...
@@ -87,13 +97,14 @@ class Study(list[Sample]):
     def __getitem__(self, index: slice) -> "Study": ...
     def __getitem__(self, index: SupportsIndex | slice) -> "Sample | Study":
         if isinstance(index, slice):
-            return Study._of(self._members(super().__getitem__(index)), self.notes)
+            return Study._of(self._members(super().__getitem__(index)), self.notes, self._words)
         return super().__getitem__(index)
 
     def __add__(self, other: list[Any]) -> list[Any]:
         if not isinstance(other, Study):
             return super().__add__(other)
-        return Study._of(self._members() + other._members(), dict.fromkeys(self.notes + other.notes))
+        notes, words = dict.fromkeys(self.notes + other.notes), shared_words(s._words for s in (self, other) if s)
+        return Study._of(self._members() + other._members(), notes, words)
 
     def __iadd__(self, other: Iterable[Sample]) -> Self:  # type: ignore[override, misc]
         self.extend(other)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .._data._caveat import Caveat
 from .._data._errors import DataError
+from .._data._nouns import Words
 from .._data._words import listed
 
 
@@ -27,6 +28,7 @@ class Account:
     notes: list[str] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)
     roles: list[Role] = field(default_factory=list)
+    words: Words = field(default_factory=Words)  # What the file calls its classes and individuals.
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -39,6 +41,7 @@ class Account:
         self.notes += other.notes
         self.warnings += other.warnings
         self.roles += other.roles
+        self.words = self.words.over(other.words)
 
 
 class Answer(NamedTuple):

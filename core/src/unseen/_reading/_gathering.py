@@ -11,6 +11,7 @@ from .._contract._catalogues import Catalogues
 from .._contract._file_format import CountTable
 from .._data._errors import DataError, UsageError
 from .._data._grouping import Member, combined, grouped
+from .._data._nouns import Words, shared_words
 from .._data._sample import Sample, warned
 from .._data._study import Study
 from .._data._words import unknown
@@ -34,6 +35,8 @@ class Gathering:
     chosen: Sequence[str] | None = None
     metadata: Metadata | None = None
     pool: bool = False
+    words: Words = field(default_factory=Words)
+    _shown: list[Words] = field(default_factory=list)
     _members: list[Member] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -55,11 +58,13 @@ class Gathering:
                 members = self._members_of(name, _content.stem(name), parts, account)
         elif (study := _frames.as_samples(given)) is not None:
             name, members, account.notes = "the samples", study._members(), list(study.notes)
+            account.words = study._words
         else:
             name, stem = ("the frame",) * 2 if hasattr(given, "to_csv") else ("the table", "table")
             with _within_memory(name), in_python_terms(account, getattr(getattr(given, "columns", None), "nlevels", 1)):
                 parts = read_in_memory(name, given, self.settings, self.registry, account)
                 members = self._members_of(name, stem, parts, account)
+        self._shown.append(account.words)
         self._keep([Member(warned(sample, account.warnings), origin) for sample, origin in members])
         return name, account
 
@@ -101,7 +106,7 @@ class Gathering:
         elif by is not None:
             members = grouped(members, by, notes)
             notes.append(f"Each sample is labelled with its {by}. For one result a group, add --pool or --incidence.")
-        return Study._of(members, notes)
+        return Study._of(members, notes, self.words.over(shared_words(self._shown)))
 
     def _described(self, members: list[Member]) -> list[Member]:
         if self.individuals is not None and len(members) > 1:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from .._contract._catalogues import Catalogues
 from .._contract._protocols import Spec
+from .._data._nouns import Words
 from .._data._study import Study
 from .._loading._registry import resolve_registry
 from ._content import File, is_file
@@ -38,6 +39,7 @@ def read(
     by: str | None = None,
     pool: bool = False,
     incidence: bool = False,
+    words: str | Sequence[str] | None = None,
     registry: Catalogues | None = None,
 ) -> Study:
     """Read the samples in a file. Its format and layout are found from the content; keywords settle what is ambiguous.
@@ -64,6 +66,7 @@ def read(
         by: The column, of the metadata or of the file, that puts each sample in a group. `a+b` crosses two.
         pool: Add the samples up into one, or into one for each group.
         incidence: Make incidence data with each sample as an occasion: one sample, or one for each group.
+        words: What tables, plots and the report call the classes, individuals and occasions: `"species,trees"`.
         registry: Where the readers are found. The default has those of the installed plugins.
 
     Raises DataError, with the line and column, for a file that is not valid or has two plausible readings.
@@ -89,7 +92,7 @@ def read(
     chosen = None if samples is None else [samples] if isinstance(samples, str) else list(map(str, samples))
     registry = resolve_registry(registry)
     described = None if metadata is None else Metadata.of(metadata, id_column, registry)
-    gathering = Gathering(settings, registry, occasions, individuals, chosen, described, pool)
+    gathering = Gathering(settings, registry, occasions, individuals, chosen, described, pool, Words.of(words))
     several = isinstance(path, list | tuple) and all(map(is_file, path))
     notes = []
     files: Any = path if several else [path]
