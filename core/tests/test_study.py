@@ -94,6 +94,13 @@ def test_by_alone_labels_the_samples():
     assert [(s.name, s.group) for s in read(WIDE, by="habitat")[:2]] == [("A", "wood"), ("B", "None")]
 
 
+def test_a_study_knows_how_it_was_grouped_and_pooled():
+    study = read(WIDE, by="HABITAT")
+    assert (study.by, study.pooled) == ("habitat", [1, 1, 1, 1])
+    assert (study[:3].pool("habitat").by, study[:3].pool("habitat").pooled) == ("habitat", [2, 1])
+    assert (study.pool("habitat").pool().by, study.pool("habitat").pool().pooled) == (None, [4])
+
+
 def test_bad_groups_and_metadata():
     with pytest.raises(UsageError, match=r"no column 'habitt'\. Did you mean habitat"):
         read(WIDE, by="habitt", pool=True)

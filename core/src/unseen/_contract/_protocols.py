@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .._data._sample import Sample
     from ._context import Context, Fitted
     from ._fit import BatchFit, Fit
-    from ._results import Goodness, Interval, Target
+    from ._results import Estimate, Goodness, Interval, Target
 
 # A method by name, with any options.
 Spec = str | Mapping[str, Any]
@@ -46,6 +46,10 @@ class Method:
     @property
     def summary(self) -> str:
         return (self.__doc__ or "").strip().partition("\n")[0]
+
+    def summary_for(self, result: Estimate) -> str:
+        """Optional: what was done for this result, for a paper's methods. It is the summary's first sentence."""
+        return self.summary.partition(". ")[0]
 
 
 class Estimator(Method, ABC):

@@ -32,7 +32,7 @@ def grouped(members: Sequence[Member], by: str, notes: list[str]) -> list[Member
         if any(map(is_missing, values)):
             lacking.append(sample.name or origin.stem)
         else:
-            kept.append(Member(replace(sample, group=" ".join(values)), origin))
+            kept.append(Member(replace(sample, group=" ".join(values)), replace(origin, by="+".join(columns))))
     if not kept:
         raise DataError(f"No sample has a value for {by}.")
     if lacking:
@@ -161,7 +161,8 @@ def _each_as_one(groups: dict[str | None, list[Member]], incidence: bool) -> lis
             raise DataError(f"{first.source}: {error}") from None
         facts = {key: value for key, value in first.facts.items() if all(o.facts.get(key) == value for o in origins)}
         shared = samples[0].group if len({member.group for member in samples}) == 1 else None
-        made.append(Member(replace(sample, group=shared), replace(first, facts=facts)))
+        whole = replace(first, facts=facts, by=shared and first.by, pooled=sum(origin.pooled for origin in origins))
+        made.append(Member(replace(sample, group=shared), whole))
         rows.append(counts.astype(np.min_scalar_type(-counts.max(initial=0) - 1)))
     table = Table(np.array(rows), classes)
     return [Member(sample, replace(origin, table=table, row=row)) for row, (sample, origin) in enumerate(made)]

@@ -74,6 +74,17 @@ class Study(list[Sample]):
         return {str(sample.name): dict(origin.facts) for sample, origin in self._members() if origin.facts}
 
     @property
+    def by(self) -> str | None:
+        """The column that gave every sample its `group`, if one did."""
+        found = {origin.by for _, origin in self._members()}
+        return found.pop() if len(found) == 1 else None
+
+    @property
+    def pooled(self) -> list[int]:
+        """For each sample, how many were added up or taken as occasions to make it. 1 for one that is as read."""
+        return [origin.pooled for _, origin in self._members()]
+
+    @property
     def words(self) -> Words:
         """What text for people calls the classes and individuals: as told to `read`, or as the file shows."""
         if self._words == Words():

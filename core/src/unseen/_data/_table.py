@@ -47,6 +47,8 @@ class Origin:
         source, stem: What messages call its file, and what a pool of that file is called.
         table, row: Its counts, if the file told the classes apart.
         facts: Its metadata.
+        by: The column that gave it its group.
+        pooled: How many of the samples that were read it holds.
     """
 
     source: str
@@ -54,6 +56,8 @@ class Origin:
     table: Table | None = None
     row: int = 0
     facts: Mapping[str, str] = field(default_factory=dict)
+    by: str | None = None
+    pooled: int = 1
 
 
 class Stacked(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
-from unseen import Caveat, Context, Estimator, Fit, Fitted, Interval, Options, Sample, SEMethod
+from unseen import Caveat, Context, Estimate, Estimator, Fit, Fitted, Interval, Options, Sample, SEMethod
 
 
 class AutoOptions(Options):
@@ -19,13 +19,26 @@ class Auto(Estimator):
     """An average over many abundance distributions, with an interval that includes doubt about which is right."""
 
     name = "auto"
-    citation = "The package unseen's own method, described in the manual of unseen-auto"
+    citation = "The package unseen's own method, described in its manual"
     data = ("abundance", "incidence")
     default_se = "posterior"
     smooth = False
     offers = ("posterior", "populations")
     unequal_occasions = True
     Options: ClassVar[type[Options]] = AutoOptions
+
+    def summary_for(self, result: Estimate) -> str:
+        if result.fraction is not None:
+            return "The posterior median of the classes that the whole would show, from a Bayesian average over models"
+        if "spread" in result.details:
+            return (
+                "The posterior median of a Bayesian average over capture models, in which each occasion has its own "
+                "effect and the classes are alike or differ in their odds of capture"
+            )
+        return (
+            f"The posterior median of a Bayesian average over mixed-{'binomial' if result.occasions else 'Poisson'} "
+            "models, whose prior combines common abundance distributions with shapes fitted to published censuses"
+        )
 
     def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
         from . import _lists
@@ -62,6 +75,9 @@ class Credible(SEMethod):
     name = "posterior"
     citation = "Gelman, Carlin, Stern, Dunson, Vehtari and Rubin (2013), Bayesian Data Analysis, section 2.3"
     needs = ("posterior",)
+
+    def summary_for(self, result: Estimate) -> str:
+        return "The central credible interval of the posterior distribution"
 
     def interval(self, fitted: Fitted, options: Any, context: Context) -> Interval:
         if (posterior := fitted.fit.posterior) is None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unseen import Caveat, Context, Fitted, Interval, SEMethod
+from unseen import Caveat, Context, Estimate, Fitted, Interval, SEMethod
 
 from ._information import Cells, Floats, second_slopes, slopes
 from ._likelihood import SampleLikelihood
@@ -109,6 +109,11 @@ class Likelihood(Sanathanan):
     citation = (
         "Sanathanan (1972), Annals of Mathematical Statistics 43, 142–152; Cormack (1992), Biometrics 48, 567–576"
     )
+
+    def summary_for(self, result: Estimate) -> str:
+        if _PROFILE_USED in result.warnings:
+            return "The profile likelihood's interval, since the information matrix was nearly singular"
+        return "Sanathanan's asymptotic variance, with a log-normal interval"
 
     def _given(self, of_log_odds: float, likelihood: SampleLikelihood, fitted: Fitted, context: Context) -> Interval:
         asymptotic = super()._given(of_log_odds, likelihood, fitted, context)
