@@ -1,5 +1,6 @@
 """What several plugins need beside the protocols, so that they all behave alike."""
 
+from . import _figures as figures
 from ._calls._arguments import as_sample, as_study
 from ._calls._measure import measure
 from ._calls._metadata import read_metadata, read_rows
@@ -22,6 +23,7 @@ __all__ = [
     "classes_counted",
     "count_grid",
     "diagnose",
+    "figures",
     "is_missing",
     "listed",
     "measure",

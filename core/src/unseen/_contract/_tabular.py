@@ -93,7 +93,9 @@ class Results(Tabular, list[T]):
     def __getitem__(self, index: slice) -> Self: ...
     def __getitem__(self, index: SupportsIndex | slice) -> T | Self:
         if isinstance(index, slice):
-            return type(self)(super().__getitem__(index))
+            part = type(self)(super().__getitem__(index))
+            vars(part).update(vars(self))
+            return part
         return super().__getitem__(index)
 
     def __add__(self, other: list[Any]) -> list[Any]:

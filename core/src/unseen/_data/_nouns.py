@@ -17,9 +17,22 @@ _PROSE = (
     r"(?P<noun>[Cc]lass(?:es)?|[Ii]ndividuals?|[Oo]ccasions?)(?![\w=/\\-]|\.\w)"
 )
 _IRREGULAR = {
-    "taxa": "taxon", "genera": "genus", "phyla": "phylum", "people": "person", "children": "child",
-    "women": "woman", "men": "man", "mice": "mouse", "larvae": "larva", "loci": "locus", "geese": "goose",
-    "fungi": "fungus", "bacteria": "bacterium", "leaves": "leaf", "wolves": "wolf", "algae": "alga",
+    "taxa": "taxon",
+    "genera": "genus",
+    "phyla": "phylum",
+    "people": "person",
+    "children": "child",
+    "women": "woman",
+    "men": "man",
+    "mice": "mouse",
+    "larvae": "larva",
+    "loci": "locus",
+    "geese": "goose",
+    "fungi": "fungus",
+    "bacteria": "bacterium",
+    "leaves": "leaf",
+    "wolves": "wolf",
+    "algae": "alga",
 }
 _ENDINGS = ((r"(species|series)$", r"\1"), (r"(ss|sh|tch|x|irus|nsus)es$", r"\1"), (r"ies$", "y"), (r"(?<![su])s$", ""))
 # An abbreviation is spelled out, so `an SNV` but `a UMI`.

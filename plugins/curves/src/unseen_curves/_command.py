@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import io
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import unseen.cli
-
-if TYPE_CHECKING:
-    from ._results import Curve
+from unseen.toolkit import figures
 
 
 def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
@@ -72,11 +69,10 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
     unseen curve table.tsv --equal coverage
     unseen curve table.tsv --q 0,1,2 --plot diversity.svg
     """
-    from . import _text
+    from . import _plot, _text
     from ._curves import curves
 
-    if plot is not None and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
-        raise unseen.UsageError(f"{plot} must end in .svg, .png or .pdf.")
+    ending = "" if plot is None else figures.file_format(plot)
     picture = None if plot is None else output.beside(plot)
     curves([], **options)  # A wrong option should not wait for a large file.
     samples = inputs.read()
@@ -91,32 +87,10 @@ def command(inputs: unseen.cli.Inputs, output: unseen.cli.Output, plot: Path | N
         output.write_rows([row | {"format_version": 1} for curve in found for row in curve.to_rows()])
         for warning in warnings:
             unseen.cli.tell(f"Warning: {warning}")
-    if plot is not None and picture is not None:
+    if picture is not None:
         if any(options[name] for name in ("sizes", "times", "coverage", "equal")):  # A few points make no picture.
             furthest = max(point.size or 0 for curve in found for point in curve.points)
             to = furthest if furthest > 2 * min(curve.size or 0 for curve in found) else None
             options.update(sizes=None, times=None, coverage=None, equal=None, to=to)
             found = curves(samples, **options)
-        picture.write(_drawing(found, plot.suffix))
-
-
-def _drawing(curves: list[Curve], ending: str) -> bytes:
-    from matplotlib.figure import Figure
-
-    from ._plot import plot
-
-    panels: list[tuple[list[Curve], dict[str, Any]]]
-    if len(indices := dict.fromkeys(curve.index for curve in curves)) > 1:
-        panels = [([curve for curve in curves if curve.index == index], {}) for index in indices]
-    else:
-        panels = [(curves, {}), (curves, {"y": "coverage"}), (curves, {"x": "coverage"})]
-    columns = min(len(panels), 3)
-    rows = -(-len(panels) // columns)
-    figure = Figure(figsize=(13 / 3 * columns, 4.2 * rows), layout="constrained")
-    for place, (own, axes) in enumerate(panels, 1):
-        legend = plot(own, figure.add_subplot(rows, columns, place), **axes).get_legend()
-        if legend and place > 1:
-            legend.remove()
-    file = io.BytesIO()
-    figure.savefig(file, format=ending[1:].lower(), dpi=150)
-    return file.getvalue()
+        picture.write(_plot.picture(found, ending, unseen.cli.tell))

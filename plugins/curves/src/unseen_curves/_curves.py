@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,13 +13,13 @@ import numpy as np
 
 import unseen
 from unseen import UsageError
-from unseen.toolkit import as_sample, as_study
+from unseen.toolkit import as_sample, as_study, figures
 
 from . import _caveats
 from ._indices import Index, curves_of
 from ._methods import Method, Spec
 from ._request import Request
-from ._results import Curve, Curves
+from ._results import AGAIN, Curve, Curves, Point
 from ._table import Table
 
 if TYPE_CHECKING:
@@ -98,13 +99,33 @@ def curves(
         request = _at_equal(request, samples, equal)
     work = partial(curves_of, request=request, indices=indices)
     if len(samples) == 1:
-        return Curves(work(samples[0]))
-    found = Curves()
-    with unseen.progress(len(samples), "Curves") as advance:
-        for result in (map if executor is None else executor.map)(work, samples):
-            found.extend(result)
-            advance(1)
-    return found
+        found = Curves(work(samples[0]))
+    else:
+        found = Curves()
+        with unseen.progress(len(samples), "Curves") as advance:
+            for result in (map if executor is None else executor.map)(work, samples):
+                found.extend(result)
+                advance(1)
+    alike = partial(curves, at_least=at_least, method=method, level=level, replicates=replicates, rng=seed)
+    each = [{"index": one.spec} if one.q is None else {"q": one.q} for one in indices] or [{}]
+    for made, (sample, own) in zip(found, product(samples, each), strict=True):
+        vars(made)[AGAIN] = partial(alike, [sample], registry=registry, **own)
+    return figures.remember(samples, found)
+
+
+def at_its_coverages(curve: Curve) -> list[Point]:
+    """The curve's points again, with the intervals that hold at a fixed coverage. Few curves need them, so they wait.
+
+    There are none if the method cannot give them, or if the curve is not as `curves` made it.
+    """
+    reached = {point.coverage or 0 for point in curve.points if point.estimate is not None}
+    wanted = sorted(coverage for coverage in reached if 0 < coverage <= HIGHEST_COVERAGE)
+    if (again := vars(curve).get(AGAIN)) is None or not wanted:
+        return []
+    try:
+        return list(again(coverage=wanted)[0].points)
+    except UsageError:
+        return []
 
 
 def _at_equal(request: Request, samples: list[unseen.Sample], equal: str) -> Request:

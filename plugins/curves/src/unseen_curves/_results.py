@@ -7,6 +7,7 @@ import unseen
 from unseen.toolkit import Results, Tabular
 
 Part = Literal["rarefied", "observed", "extrapolated"]
+AGAIN = "_again"  # Where a curve keeps the call that made it. It is no field, so it is neither compared nor stored.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +68,9 @@ class Curve(Tabular):
     group: str | None = None
     index: str | None = None
     q: float | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != AGAIN}
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One flat dict for each point."""

@@ -1,0 +1,23 @@
+"""Colours, and the markers and dashes that tell things apart without them."""
+
+from typing import Any, NamedTuple
+
+INK, GREY, PALE = "#1d2733", "#5c6875", "#ccd4dc"
+# Okabe and Ito's (2008) palette for readers with colour blindness, less its yellow, which is faint on white.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+# Neither number shares a factor with that of the colours, so a colour that returns has another marker and dash.
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
+_DASHES = ("-", (0, (4, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (2, 1)))
+
+
+class Pen(NamedTuple):
+    """How one series is drawn, in matplotlib's terms."""
+
+    colour: str
+    marker: str = "o"
+    dash: Any = "-"
+
+
+def pen(place: int) -> Pen:
+    """The pen of the series in this place, from 0."""
+    return Pen(COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)], _DASHES[place % len(_DASHES)])
