@@ -35,8 +35,9 @@ def trap_response(sample: Sample) -> list[Caveat]:
 
 def score(sample: Sample) -> float:
     """The score test of that term, as a normal score that is positive for shy individuals. 0 if there is no test."""
-    used = np.flatnonzero(sample.occasion_totals or ())
-    if not sample.marked or not sample.histories or not _FEWEST <= len(used) <= _MOST:
+    if not sample.marked or not sample.histories:
+        return 0
+    if not _FEWEST <= len(used := np.flatnonzero(sample.occasion_totals or ())) <= _MOST:
         return 0
     digits = np.frombuffer("".join(sample.histories).encode(), np.uint8).reshape(len(sample.histories), -1)
     caught, counts = digits[:, used] == ord("1"), np.array(list(sample.histories.values()), float)

@@ -65,7 +65,9 @@ class Gathering:
                 parts = read_in_memory(name, given, self.settings, self.registry, account)
                 members = self._members_of(name, stem, parts, account)
         self._shown.append(account.words)
-        self._keep([Member(warned(sample, account.warnings), origin) for sample, origin in members])
+        if account.warnings:
+            members = [Member(warned(sample, account.warnings), origin) for sample, origin in members]
+        self._keep(members)
         return name, account
 
     def _members_of(self, name: str, stem: str, parts: list[Part], account: Account) -> list[Member]:
@@ -114,6 +116,8 @@ class Gathering:
                 f"{members[0].origin.source} holds {len(members)} samples, and one number of individuals cannot "
                 "serve them all."
             )
+        if self.occasions is None and self.individuals is None:
+            return members
         return [Member(_parts.described(o.source, s, self.occasions, self.individuals), o) for s, o in members]
 
 
@@ -135,6 +139,8 @@ def _are_presences(samples: list[Sample]) -> bool:
 
 def _distinguished(members: list[Member]) -> list[Member]:
     """A name that occurs in two files gains the file's."""
+    if len({origin.source for _, origin in members}) < 2:
+        return members
     uses = Counter(name for _, name in {(origin.source, sample.name) for sample, origin in members})
     return [Member(replace(s, name=f"{o.source}:{s.name}") if uses[s.name] > 1 else s, o) for s, o in members]
 
