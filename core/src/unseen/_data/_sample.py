@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, Literal, Self, TypeVar
 
@@ -10,7 +12,7 @@ from ._caveat import Caveat
 from ._counts import tally, whole
 from ._errors import DataError
 from ._matrix import Matrix, matrix
-from ._tally import tallies
+from ._tally import Integers, tallies
 from ._words import unknown
 
 DataKind = Literal["abundance", "incidence"]
@@ -276,16 +278,45 @@ class Sample:
         return f"Sample({', '.join(shown)})"
 
 
+def _table_of(pairs: Integers) -> dict[int, int]:
+    return dict(zip(*pairs.tolist(), strict=True))
+
+
+# A sample from a matrix keeps its frequencies as an array, which is all that a Batch needs. The dict would cost more
+# than a formula does, so it is made at first use. A dataclass would take this for a default if it were in the class.
+_on_first_use = cached_property(lambda sample: _table_of(sample._pairs))
+_on_first_use.__set_name__(Sample, "_table")
+Sample._table = _on_first_use  # type: ignore[assignment]
+
+
+def pairs_of(samples: Iterable[Sample]) -> list[Integers] | None:
+    """Each sample's ascending j above its f_j, if all are from matrices. Those have no occasions or lumped tail."""
+    try:
+        return list(map(attrgetter("_pairs"), samples))
+    except AttributeError:
+        return None
+
+
 def samples_of(cls: type[AnySample], counts: Matrix, occasions: int | None = None) -> list[AnySample]:
+    if occasions is None and cls is Sample:
+        return _with_pairs(cls, counts)
     samples = []
-    for name, frequencies, observed, individuals in tallies(counts):
-        if occasions is None:
-            samples.append(cls(frequencies, name, observed, individuals, 0, None, None))
-            continue
+    for name, pairs, _, _ in tallies(counts):
         try:
-            samples.append(cls.from_frequencies(frequencies, occasions=occasions, name=name))
+            samples.append(cls.from_frequencies(_table_of(pairs), occasions=occasions, name=name))
         except DataError as error:
             raise DataError(f"Sample {name!r}: {error}") from None
+    return samples
+
+
+def _with_pairs(cls: type[AnySample], counts: Matrix) -> list[AnySample]:
+    blank = {key: value for key, value in vars(cls.from_frequencies({})).items() if key != "_table"}
+    samples = []
+    for name, pairs, observed, individuals in tallies(counts):
+        facts = blank.copy()
+        facts["_pairs"], facts["name"], facts["observed"], facts["individuals"] = pairs, name, observed, individuals
+        samples.append(sample := object.__new__(cls))
+        object.__setattr__(sample, "__dict__", facts)
     return samples
 
 

@@ -1,7 +1,7 @@
 """The frequency tables of all the samples in a matrix of counts, found in a few passes over its cells."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import pairwise
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,22 +12,22 @@ from ._errors import DataError
 from ._matrix import Matrix
 
 Integers = NDArray[np.int64]
-# A sample's name, its {j: f_j}, its classes and its individuals.
-Tally = tuple[str, dict[int, int], int, int]
+# A sample's name; its ascending j above its f_j, as two rows; its classes; and its individuals.
+Tally = tuple[str, Integers, int, int]
 
 # Arrays of rows, of j and of f_j, in the order of the rows and then of j.
 Frequencies = tuple[Integers, Integers, Integers]
 
 _CELLS = 2**16  # Cells tallied at once: few enough to stay in the processor's cache.
 _SAMPLES = 256
-_BINS = 128  # In a dense table, counts below this are binned and the few others sorted.
+_SHORTEST_RUN = 16  # Where samples are columns, so many are copied at once, to use whole lines of the cache.
 
 
 def tallies(matrix: Matrix) -> Iterator[Tally]:
     for start in range(0, len(matrix.samples), _SAMPLES):
         block = matrix.cells[start : start + _SAMPLES]
         if not hasattr(block, "indptr") and not _has_gaps(block) and block.dtype.kind in "iuf":
-            found = _by_binning(np.asarray(block))
+            found = _by_rows(np.asarray(block))
         else:
             found = _by_sorting(*_entries(block))
         if found is None:
@@ -35,34 +35,36 @@ def tallies(matrix: Matrix) -> Iterator[Tally]:
         yield from _by_sample(matrix.samples[start : start + _SAMPLES], *found)
 
 
-def _by_binning(block: NDArray[Any]) -> Frequencies | None:
-    """None if a cell is not a count."""
+def _by_rows(block: NDArray[Any]) -> Frequencies | None:
+    """Each row is sorted, and its runs are measured. None if a cell is not a count."""
     height, width = block.shape
-    bins = np.zeros((height, _BINS + 1), np.int64)
-    rows, large = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
-    # Each tile is a few long runs of memory, whichever way the table is stored.
-    by_columns = abs(block.strides[0]) < abs(block.strides[1])
-    down = height if by_columns else max(_CELLS // max(width, 1), 1)
-    for top, left in product(range(0, height, down), range(0, width, _CELLS // down)):
-        tile = block[top : top + down, left : left + _CELLS // down]
-        counts = tile.astype(np.int64, copy=False) if tile.dtype.kind in "iu" else _as_counts(tile)
-        if counts is None:
+    if not width:
+        return _by_sorting(*_entries(block))
+    down = max(_CELLS // width, _SHORTEST_RUN if abs(block.strides[0]) < abs(block.strides[1]) else 1)
+    found = []
+    for top in range(0, height, down):
+        if (counts := _narrowed(block[top : top + down])) is None:
             return None
-        # Without its sign a negative number is a large one, and those are checked as they are sorted.
-        keys = np.minimum(counts.view(np.uint64), _BINS, order="F" if by_columns else "C").view(np.int64)
-        flat = keys.ravel("K")
-        row, column = np.unravel_index(np.flatnonzero(flat == _BINS), keys.shape, "F" if by_columns else "C")
-        rows.append(row + top)
-        large.append(counts[row, column])
-        keys += np.arange(len(keys))[:, None] * (_BINS + 1)
-        bins[top : top + down] += np.bincount(flat, minlength=len(keys) * (_BINS + 1)).reshape(len(keys), -1)
-    if (rest := _by_sorting(np.concatenate(rows), np.concatenate(large))) is None:
+        counts.sort(axis=1)
+        flat = counts.ravel()
+        is_new = np.empty(len(flat), bool)
+        np.not_equal(flat[1:], flat[:-1], out=is_new[1:])
+        is_new[::width] = True
+        first = is_new.nonzero()[0]
+        found.append((first + top * width, flat[first]))
+    start, j = (np.concatenate(parts, dtype=np.int64) for parts in zip(*found, strict=True))
+    seen = j.nonzero()[0]
+    return start[seen] // width, j[seen], np.diff(start, append=block.size)[seen]
+
+
+def _narrowed(tile: NDArray[Any]) -> NDArray[Any] | None:
+    """A copy of the counts, row by row, in 32 bits if they fit: those sort fastest. None if a cell is not a count."""
+    # A negative number sets the sign bit, so one pass finds both that and a large number.
+    if tile.dtype.kind in "iu" and 0 <= int(np.bitwise_or.reduce(tile, axis=None)) < 2**31:
+        return tile.astype(np.int32, order="C")
+    if (counts := _as_counts(tile)) is None:
         return None
-    bins[:, [0, _BINS]] = 0
-    row, j = np.nonzero(bins)
-    row, j, f = map(np.append, (row, j, bins[row, j]), rest)
-    order = np.argsort(row, kind="stable")
-    return row[order], j[order], f[order]
+    return counts.astype(np.int32 if counts.max() < 2**31 else np.int64, order="C")
 
 
 def _by_sorting(rows: Integers, values: Any) -> Frequencies | None:
@@ -117,8 +119,8 @@ def _by_sample(names: Sequence[str], row: Integers, j: Integers, f: Integers) ->
     observed, individuals = (
         np.diff(np.append(0, terms).cumsum()[edges]).tolist() for terms in (f, j.astype(exact) * f)
     )
-    entries = zip(j.tolist(), f.tolist(), strict=True)
-    tables = (dict(islice(entries, length)) for length in np.diff(edges).tolist())
+    pairs = np.array([j, f], np.int64)
+    tables = [pairs[:, start:end] for start, end in pairwise(edges.tolist())]
     return zip(names, tables, observed, individuals, strict=True)
 
 
