@@ -4,6 +4,7 @@ from . import _figures as figures
 from ._calls._arguments import as_sample, as_study
 from ._calls._measure import measure
 from ._calls._metadata import read_metadata, read_rows
+from ._contract._fit import FitTable
 from ._contract._likelihoods import classes_counted, count_grid
 from ._contract._tabular import Results, Tabular
 from ._data._diagnostics import assumption_free_lower, diagnose, sample_coverage
@@ -14,6 +15,7 @@ from ._data._table import is_missing
 from ._data._words import listed, unknown
 
 __all__ = [
+    "FitTable",
     "Results",
     "Tabular",
     "Words",

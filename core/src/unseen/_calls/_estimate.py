@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._contract._catalogues import Catalogues
@@ -114,23 +115,18 @@ def estimate_many(
                 run_on_workers(tasks, keep, executor)
     except KeyboardInterrupt:
         raise Interrupted((done[place] for place in sorted(done)), total) from None
-    return Estimates(done[place] for place in range(total))
+    return Estimates(map(done.__getitem__, range(total)))
 
 
 def _tasks(plans: Mapping[DataKind, list[Plan]], samples: list[Sample], root: int) -> list[Task]:
     """The work in the order of its results, so that an interrupted run leaves whole samples."""
-    work: dict[DataKind, list[tuple[int, Sample, int]]] = {kind: [] for kind in plans}
-    place = 0
-    for sample, seed in zip(samples, _spawn(root, len(samples)), strict=True):
-        kind = sample.kind
-        work[kind].append((place, sample, seed))
-        place += len(plans[kind])
-    tasks = [
-        task
-        for kind in plans
-        for offset, plan in enumerate(plans[kind])
-        for task in cut(plan, [(first + offset, sample, seed) for first, sample, seed in work[kind]])
-    ]
+    kinds, seeds = [sample.kind for sample in samples], _spawn(root, len(samples))
+    firsts = list(accumulate((len(plans[kind]) for kind in kinds), initial=0))
+    tasks = []
+    for kind in plans:
+        own = [i for i, found in enumerate(kinds) if found == kind]
+        for offset, plan in enumerate(plans[kind]):
+            tasks += cut(plan, [(firsts[i] + offset, samples[i], seeds[i]) for i in own])
     return sorted(tasks, key=lambda task: task.places[0])
 
 

@@ -1,11 +1,13 @@
 """Many results: as a list, as tidy rows, and as what an interrupted run leaves."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import product
+from collections.abc import Iterable, Mapping
+from itertools import chain, product
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
+from ._fit import Status
 from ._plain import spec_text
 from ._results import Estimate
 from ._tabular import Results, data_frame
@@ -16,6 +18,7 @@ COLUMNS = (
 )
 DEPTHS = ("individuals", "occasions")
 _WHERE_GIVEN = ("group", "fraction")
+_STATUS_WORDS = {status: status.value for status in Status}
 _TEST_FACTS = ("statistic", "df", "p_value")
 _REAL = ("estimate", "se", "lower", "upper", "level", "fraction")
 
@@ -42,28 +45,34 @@ class Estimates(Results[Estimate]):
         return data_frame(columns)
 
     def _columns(self) -> dict[str, list[Any]]:
-        fields = [vars(result) for result in self]
+        fields = list(map(vars, self))
+
+        def column(key: str) -> list[Any]:
+            return list(map(itemgetter(key), fields))
+
+        warnings, tests = column("warnings"), column("gof")
         made = {
-            "status": [result.status.value for result in self],
-            "options": [text.lstrip(":") for text in _specs(("", result.options) for result in self)],
-            "se_method": list(_specs((result.se_method, result.se_options) for result in self)),
-            "warning_codes": [" ".join([warning.code for warning in result.warnings]) for result in self],
-            "warnings": [" ".join([warning.message for warning in result.warnings]) for result in self],
+            "status": list(map(_STATUS_WORDS.__getitem__, column("status"))),
+            "options": _specs([""] * len(self), column("options")),
+            "se_method": _specs(column("se_method"), column("se_options")),
+            "warning_codes": [" ".join([warning.code for warning in own]) if own else "" for own in warnings],
+            "warnings": [" ".join([warning.message for warning in own]) if own else "" for own in warnings],
         }
-        columns = {key: made[key] if key in made else [own[key] for own in fields] for key in COLUMNS}
-        for test, fact in product(dict.fromkeys(name for result in self for name in result.gof), _TEST_FACTS):
-            columns[f"{test}_{fact}"] = [getattr(result.gof.get(test), fact, None) for result in self]
-        last = (*DEPTHS, *(key for key in _WHERE_GIVEN if any(own[key] is not None for own in fields)))
-        return columns | {key: [own[key] for own in fields] for key in last}
+        columns = {key: made[key] if key in made else column(key) for key in COLUMNS}
+        for test, fact in product(dict.fromkeys(chain.from_iterable(tests)), _TEST_FACTS):
+            columns[f"{test}_{fact}"] = [getattr(own.get(test), fact, None) for own in tests]
+        last = {key: column(key) for key in (*DEPTHS, *_WHERE_GIVEN)}
+        return columns | {key: cells for key, cells in last.items() if key in DEPTHS or cells.count(None) < len(cells)}
 
 
-def _specs(methods: Iterable[tuple[str | None, Mapping[str, Any]]]) -> Iterator[Any]:
+def _specs(names: list[Any], options: list[Mapping[str, Any]]) -> list[Any]:
     """Each method with its options, as text. Thousands of results share a few, so each is written once."""
-    texts: dict[tuple[str | None, str], str | None] = {}
-    for name, options in methods:
-        if (key := (name, repr(options))) not in texts:
-            texts[key] = None if name is None else spec_text(name, options)
-        yield texts[key]
+    keys = list(zip(names, [repr(own) if own else "" for own in options], strict=True))
+    texts = {
+        key: None if key[0] is None else spec_text(key[0], own).lstrip(":")
+        for key, own in dict(zip(keys, options, strict=True)).items()
+    }
+    return list(map(texts.__getitem__, keys))
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,9 +1,13 @@
 """What an estimator returns."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._data._batch import Floats
 from .._data._caveat import Caveat
@@ -142,3 +146,15 @@ class BatchFit:
     observed: Floats | None = None
     variance: Floats | None = None
     row: Callable[[int], Fit] | None = None
+
+
+class FitTable(ABC):
+    """A `BatchFit.row` that can also describe most rows at once, for a formula that costs less than making a Fit."""
+
+    @abstractmethod
+    def __call__(self, row: int, /) -> Fit:
+        """One row's whole Fit."""
+
+    @abstractmethod
+    def ordinary(self) -> tuple[NDArray[np.bool_], Sequence[str], Mapping[str, NDArray[Any]]]:
+        """Which rows have the status `ok` and no warning; every row's `formula`; and the `details`, as columns."""

@@ -14,6 +14,7 @@ from ._fit import Status
 
 Target = Literal["total", "lower-bound"]
 
+FEWEST_UNSEEN = 1e-9  # Less is taken for none.
 _NOTHING_UNSEEN = Caveat(
     "nothing-unseen",
     "The method finds no sign of unseen classes, and so has no interval. That does not show that none were missed.",
@@ -39,12 +40,18 @@ class Interval:
         >>> round(interval.lower, 1), round(interval.upper, 1)
         (123.5, 206.4)
         """
-        if unseen < 1e-9:
+        if unseen < FEWEST_UNSEEN:
             return cls(warnings=(_NOTHING_UNSEEN,))
         if not 0 < variance < math.inf:
             return cls(warnings=(_NO_VARIANCE,))
-        spread = math.exp(normal_quantile(level) * math.sqrt(math.log1p(variance / unseen / unseen)))
-        return cls(se=math.sqrt(variance), lower=observed + unseen / spread, upper=observed + unseen * spread)
+        se, lower, upper = log_normal(variance, observed, unseen, level)
+        return cls(se=se, lower=lower, upper=upper)
+
+
+def log_normal(variance: float, observed: float, unseen: float, level: float) -> tuple[float, float, float]:
+    """The SE and the limits of `Interval.from_variance`."""
+    spread = math.exp(normal_quantile(level) * math.sqrt(math.log1p(variance / unseen / unseen)))
+    return math.sqrt(variance), observed + unseen / spread, observed + unseen * spread
 
 
 @lru_cache

@@ -5,6 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import NormalDist
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ._batch import Batch, Floats
 from ._caveat import Caveat
 from ._occasions import apart, lopsided, singleton_shares
 from ._sample import Sample
@@ -20,6 +24,8 @@ STEEPEST_PLAUSIBLE = 4
 _EVEN_CV, _WELL_SEEN = 0.25, 5
 # A second hump stands this many times as high as the valley before it, and has at least this many classes.
 _HUMP_HEIGHT, _HUMP_CLASSES = 3, 30
+_SPIKE = 4  # A spike of errors has at least this many singletons for each doubleton.
+LARGEST_SCREENED = 3  # The largest count that `unremarkable` reads.
 
 LARGE_SE = Caveat("large-se", "The standard error exceeds the estimate itself, so the number says little.")
 # The codes which say that the data tell little about the unseen. People are shown them before any number.
@@ -89,6 +95,20 @@ def diagnose(
     return thin + errors + trap_response(sample)
 
 
+def unremarkable(batch: Batch, upper: Floats, level: float) -> NDArray[np.bool_]:
+    """Rows of which `diagnose` has surely nothing to say, nor `below_the_limit` of an interval that ends at `upper`.
+
+    It spares most samples of a large table those calls. A new warning there needs its condition here.
+    """
+    f1, f2, f3 = batch.f(1), batch.f(2), batch.f(3)
+    with np.errstate(all="ignore"):
+        clear = np.isnan(batch.occasions) & (batch.lumped_above >= LARGEST_SCREENED) & (f1 > 0) & (level >= 0.5)
+        clear &= (batch.observed - f1 > FEW_REPEATS * batch.observed) & (1 - f1 / batch.individuals > LOW_COVERAGE)
+        clear &= (f1 < np.maximum(_SPIKE * f2, _HUMP_CLASSES)) & (f1 * f3 <= STEEPEST_PLAUSIBLE * f2**2)
+        clear &= ~(upper <= batch.observed + f1 * (f1 - 1) / (2 * (f2 + 1)))
+    return np.asarray(clear)
+
+
 def _is_even_census(sample: Sample) -> bool:
     """Whether the counts are so alike and so high that no singleton was to be expected, as with a die."""
     classes = sample.observed
@@ -140,7 +160,7 @@ def _thin_sampling(sample: Sample) -> list[Caveat]:
 
 def _error_spike(sample: Sample) -> list[Caveat]:
     """A spike of classes seen about once, then a valley, then a hump: the k-mers of errors, and those of a genome."""
-    if sample.f(1) < max(4 * sample.f(2), _HUMP_CLASSES) or sample.occasions:
+    if sample.f(1) < max(_SPIKE * sample.f(2), _HUMP_CLASSES) or sample.occasions:
         return []
     octaves: Counter[int] = Counter()
     for j, f in sample.frequencies.items():

@@ -9,12 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._contract._fit import ANSWERED, BatchFit, Fit, Status
+from .._contract._fit import ANSWERED, BatchFit, Fit, FitTable, Status
 from .._contract._plain import plain
 from .._contract._results import Goodness, Interval
 from .._data._caveat import Caveat
@@ -98,6 +99,28 @@ def fit_batch(estimator: Estimator, batch: Batch, options: Any) -> BatchFit | No
             return None
         valid = np.isfinite(result.unseen) & (result.unseen >= 0)
         return replace(result, unseen=np.where(valid, result.unseen, np.nan))
+    except _FAULTS:
+        return None
+
+
+def ordinary(batch: Batch, fits: BatchFit) -> tuple[NDArray[np.bool_], list[str], list[dict[str, Any]]] | None:
+    """The rows of a FitTable that `checked_fit` would pass as they are, and every row's formula and details."""
+    if not isinstance(fits.row, FitTable):
+        return None
+    try:
+        rows, formulas, columns = fits.row.ordinary()
+        rows = (rows & ~np.isnan(fits.unseen)).astype(bool).reshape(len(batch))
+        if fits.observed is not None:
+            rows &= (fits.observed >= 0) & (fits.observed <= batch.observed)
+        _require(len(formulas) == len(batch) and set(map(type, chain(formulas, columns))) <= {str}, "it is not text")
+        details: list[dict[str, Any]] = [{} for _ in formulas]
+        for key, column in columns.items():
+            _require(column.ndim == 1 and column.dtype.kind in "biufU", "its details are not plain")
+            if column.dtype.kind == "f":
+                rows &= np.isfinite(column)
+            for own, value in zip(details, column.tolist(), strict=True):
+                own[key] = value
+        return rows, list(formulas), details
     except _FAULTS:
         return None
 

@@ -1,6 +1,9 @@
 """Writing up a fit, its interval and its tests as an Estimate."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from pydantic import BaseModel
 
 from .._contract._fit import Fit, Status
 from .._contract._results import Estimate, Goodness, Interval
@@ -13,6 +16,12 @@ from .._loading import _specs
 from ._plan import Plan
 
 _FIELDS = set(Estimate.model_fields)
+_set = object.__setattr__
+_set_given, _set_extra, _set_private = (
+    vars(BaseModel)[f"__pydantic_{slot}__"].__set__ for slot in ("fields_set", "extra", "private")
+)
+# The SE, the lower limit and the upper.
+Limits = tuple[float | None, float | None, float | None]
 
 
 def builds_on(sample: Sample, fit: Fit) -> int:
@@ -29,56 +38,89 @@ class Recorder:
         self._allow_for_sizes = [e.name for e in plan.registry.estimators.values() if e.unequal_occasions]
         self._options = plan.options.model_dump(mode="json")
         self._trusts_singletons = not _ignores_singletons(plan)
-        self._claims_the_total = plan.estimator.target == "total" and self._trusts_singletons and not plan.whole
+        self.claims_the_total = plan.estimator.target == "total" and self._trusts_singletons and not plan.whole
         self._se_options = plan.se[1].model_dump(mode="json") if plan.se else {}
         self._gof_options = {test.name: options.model_dump(mode="json") for test, options in plan.tests}
         self._versions = plan.registry._versions_of(method for method, _ in plan.methods)
+        self._shared = dict.fromkeys(Estimate.model_fields) | {
+            "format_version": 1,
+            "method": plan.estimator.name,
+            "status": Status.OK,
+            "level": plan.level,
+            "target": plan.estimator.target,
+            "se_method": plan.se[0].name if plan.se else None,
+        }
 
     def __call__(
         self, sample: Sample, seed: int, fit: Fit, interval: Interval, outcomes: dict[str, Goodness | Caveat]
     ) -> Estimate:
         plan, observed = self._plan, builds_on(sample, fit)
-        estimate = None if fit.unseen is None else observed + float(fit.unseen)
-        se, lower, upper = interval.se, interval.lower, interval.upper
-        fraction = plan.fraction_of(sample)
-        warnings = [*sample.warnings, *self._of_the_data(sample, fraction)]
-        if upper is not None and self._claims_the_total and observed == sample.observed:
+        unseen, se, lower, upper = (
+            None if number is None else float(number)
+            for number in (fit.unseen, interval.se, interval.lower, interval.upper)
+        )
+        warnings = self.warnings(sample, observed, unseen, (se, lower, upper), [*fit.warnings, *interval.warnings])
+        details = {**fit.details, "interval": interval.details} if interval.details else {**fit.details}
+        result = self.ordinary(sample, seed, observed, unseen, (se, lower, upper), fit.formula, details, warnings)
+        fields = vars(result)
+        fields["status"] = Status(fit.status)
+        if plan.tests or plan.untested:
+            fields["gof"] = self._tests(outcomes, warnings)
+            fields["gof_options"] = {name: options.copy() for name, options in self._gof_options.items()}
+        if (fraction := plan.fraction_of(sample)) and fraction <= 1:
+            fields["fraction"] = fraction
+        return result
+
+    def ordinary(
+        self,
+        sample: Sample,
+        seed: int,
+        observed: int,
+        unseen: float | None,
+        limits: Limits,
+        formula: str,
+        details: dict[str, Any],
+        warnings: list[Caveat],
+    ) -> Estimate:
+        """A result with the status `ok`, no tests and no finite whole. It keeps the details and warnings given."""
+        fields = self._shared.copy()
+        fields["sample"] = sample.name
+        fields["observed"] = observed
+        fields["estimate"] = None if unseen is None else observed + unseen
+        fields["se"], fields["lower"], fields["upper"] = limits
+        fields["formula"] = formula
+        fields["warnings"] = warnings
+        fields["details"] = details
+        fields["gof"] = {}
+        fields["options"] = self._options.copy()
+        fields["se_options"] = self._se_options.copy()
+        fields["gof_options"] = {}
+        fields["seed"] = seed
+        fields["versions"] = self._versions.copy()
+        fields["individuals"] = sample.individuals
+        fields["occasions"] = sample.occasions
+        fields["group"] = sample.group
+        # As unpickling makes one. `_guard` has checked the values, and pydantic would take longer than most fits.
+        result = object.__new__(Estimate)
+        _set(result, "__dict__", fields)
+        _set_given(result, _FIELDS)
+        _set_extra(result, None)
+        _set_private(result, None)
+        return result
+
+    def warnings(
+        self, sample: Sample, observed: int, unseen: float | None, limits: Limits, of_methods: Sequence[Caveat] = ()
+    ) -> list[Caveat]:
+        plan, (se, _, upper) = self._plan, limits
+        warnings = [*sample.warnings, *self._of_the_data(sample, plan.fraction_of(sample))]
+        if upper is not None and self.claims_the_total and observed == sample.observed:
             warnings += below_the_limit(sample, upper, plan.level)
         if sample.occasion_totals and not plan.estimator.unequal_occasions:
-            warnings += unequal_occasions(sample, fit.unseen, self._allow_for_sizes)
-        warnings += [*fit.warnings, *interval.warnings]
-        if se and estimate is not None and se > estimate and all(w.code != LARGE_SE.code for w in warnings):
+            warnings += unequal_occasions(sample, unseen, self._allow_for_sizes)
+        warnings += of_methods
+        if se and unseen is not None and se > observed + unseen and all(w.code != LARGE_SE.code for w in warnings):
             warnings.append(LARGE_SE)
-        gof = self._tests(outcomes, warnings) if plan.tests or plan.untested else {}
-        return _trusted(
-            {
-                "format_version": 1,
-                "sample": sample.name,
-                "method": plan.estimator.name,
-                "status": fit.status if type(fit.status) is Status else Status(fit.status),
-                "observed": observed,
-                "estimate": estimate,
-                "se": None if se is None else float(se),
-                "lower": None if lower is None else float(lower),
-                "upper": None if upper is None else float(upper),
-                "level": plan.level,
-                "target": plan.estimator.target,
-                "formula": fit.formula,
-                "warnings": warnings,
-                "details": {**fit.details, "interval": interval.details} if interval.details else {**fit.details},
-                "gof": gof,
-                "options": self._options.copy(),
-                "se_method": plan.se[0].name if plan.se else None,
-                "se_options": self._se_options.copy(),
-                "gof_options": {name: options.copy() for name, options in self._gof_options.items()} if gof else {},
-                "seed": seed,
-                "versions": self._versions.copy(),
-                "individuals": sample.individuals,
-                "occasions": sample.occasions,
-                "group": sample.group,
-                "fraction": fraction if fraction and fraction <= 1 else None,
-            }
-        )
+        return warnings
 
     def _of_the_data(self, sample: Sample, fraction: float | None) -> list[Caveat]:
         if fraction == 1:
@@ -108,17 +150,3 @@ def _ignores_singletons(plan: Plan) -> bool:
     except UsageError:
         return False
     return all(getattr(plan.options, key, None) == getattr(wanted, key, None) for key in given)
-
-
-def _trusted(fields: dict[str, Any]) -> Estimate:
-    """As unpickling makes one. `_guard` has checked the values, and pydantic would take longer than most fits."""
-    result = object.__new__(Estimate)
-    result.__setstate__(
-        {
-            "__dict__": fields,
-            "__pydantic_fields_set__": _FIELDS,
-            "__pydantic_extra__": None,
-            "__pydantic_private__": None,
-        }
-    )
-    return result

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING
 
 from .._contract._context import Context, Fitted
 from .._contract._fit import Fit
 from .._contract._results import Estimate, Interval
-from .._data._batch import Batch
 from .._data._sample import Sample
 from . import _guard
 from ._finite import Whole
 from ._plan import Plan
 from ._recorder import Recorder, builds_on
 from ._refitting import Refitter
-from ._variances import variances
+from ._together import Together
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -33,9 +30,19 @@ def run(
     def context(row: int, stream: str) -> Context:
         return Context(plan.level, plan.registry, executor, seeds[row], stream)
 
-    fits, intervals = _settled(plan, plan.whole, samples) if plan.whole else _together(plan, samples)
+    record = Recorder(plan)
+    results: dict[int, Estimate] = {}
+    if plan.whole:
+        fits, intervals = _settled(plan, plan.whole, samples)
+    elif together := Together.of(plan, samples):
+        results = together.results(record, seeds)
+        fits, intervals = together.fits_and_intervals(but=results)
+    else:
+        fits, intervals = {}, {}
+    rest = {row: sample for row, sample in enumerate(samples) if row not in results}
+
     answered = {}
-    for row, sample in enumerate(samples):
+    for row, sample in rest.items():
         if row not in fits:
             fits[row] = _guard.fit(plan.estimator, sample, plan.options, context(row, "fit"), plan.fraction_of(sample))
         wanted = plan.tests or (plan.se and row not in intervals)
@@ -51,15 +58,13 @@ def run(
         none = Interval(warnings=(plan.no_interval,))
         intervals = {row: none for row, fit in fits.items() if fit.unseen is not None} | intervals
 
-    record = Recorder(plan)
-    results = []
-    for row, sample in enumerate(samples):
+    for row, sample in rest.items():
         outcomes = {
             test.name: _guard.test(test, answered[row], options, context(row, f"gof {test.name}"))
             for test, options in (plan.tests if row in answered else ())
         }
-        results.append(record(sample, seeds[row], fits[row], intervals.get(row, _NO_INTERVAL), outcomes))
-    return results
+        results[row] = record(sample, seeds[row], fits[row], intervals.get(row, _NO_INTERVAL), outcomes)
+    return [results[row] for row in range(len(samples))]
 
 
 def as_fitted(plan: Plan, sample: Sample, fit: Fit, context: Context) -> Fitted | None:
@@ -78,27 +83,4 @@ def _settled(plan: Plan, whole: Whole, samples: Sequence[Sample]) -> tuple[dict[
             fits[row] = fit
             if fit.unseen is not None and (plan.se or plan.no_interval):
                 intervals[row] = Interval(se=0, lower=sample.observed, upper=sample.observed)
-    return fits, intervals
-
-
-def _together(plan: Plan, samples: Sequence[Sample]) -> tuple[dict[int, Fit], dict[int, Interval]]:
-    """The fits and the intervals that the methods can give on arrays, by row."""
-    estimator = plan.estimator
-    rows = [row for row, sample in enumerate(samples) if not _guard.refusal(estimator, sample)]
-    if len(rows) < 2:
-        return {}, {}
-    batch = Batch.from_samples([samples[row] for row in rows], cutoff=_guard.largest_count(estimator, plan.options))
-    together = _guard.fit_batch(estimator, batch, plan.options)
-    if together is None or together.row is None:
-        return {}, {}
-    fits = {row: _guard.checked_fit(estimator, samples[row], partial(together.row, i)) for i, row in enumerate(rows)}
-
-    intervals = {}
-    for row, variance in zip(rows, variances(plan, batch, together).tolist(), strict=True):
-        # A row with no variance is asked again by itself, which gives the reason.
-        if (unseen := fits[row].unseen) is not None and 0 < variance < math.inf:
-            observed = builds_on(samples[row], fits[row])
-            interval = Interval.from_variance(variance, observed=observed, unseen=float(unseen), level=plan.level)
-            if interval.upper is None or interval.upper < math.inf:
-                intervals[row] = interval
     return fits, intervals

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen import Batch, BatchFit, Caveat, Context, Estimator, Fit, Sample, Status
+from unseen.toolkit import FitTable
 
 Floats = NDArray[np.float64]
 
@@ -23,7 +24,7 @@ class When(NamedTuple):
 
 
 @dataclass
-class Formula:
+class Formula(FitTable):
     """A formula's value for every row of a batch.
 
     Attributes:
@@ -47,7 +48,7 @@ class Formula:
     def answers(self) -> Floats:
         return np.where(np.any([when.rows for when in self.refusals], axis=0), np.nan, self.unseen)
 
-    def row(self, i: int) -> Fit:
+    def __call__(self, i: int) -> Fit:
         refusals, fallbacks, remarks = self._caveats
         if i in refusals:
             return Fit(None, status=Status.INAPPLICABLE, warnings=refusals[i][:1])
@@ -56,12 +57,24 @@ class Formula:
         return Fit(
             unseen,
             status=Status.FALLBACK if i in fallbacks else Status.OK,
-            formula=self.name.format_map(details) + (", small-sample" if details.get("small_sample") else ""),
+            formula=self._text(details),
             warnings=fallbacks.get(i, ()) + remarks.get(i, ()),
             details=details,
             observed=None if observed is None else round(observed),
             variance=variance,
         )
+
+    def ordinary(self) -> tuple[NDArray[np.bool_], list[str], dict[str, NDArray[Any]]]:
+        remarked = np.zeros(len(self.unseen), bool)
+        for when in (*self.refusals, *self.fallbacks, *self.remarks):
+            remarked |= when.rows
+        named = [key for key in self.details if key == "small_sample" or "{" + key in self.name]
+        rows = list(zip(*(self.details[key].tolist() for key in named), strict=True)) or [()] * len(remarked)
+        texts = {row: self._text(dict(zip(named, row, strict=True))) for row in set(rows)}
+        return ~remarked, [texts[row] for row in rows], self.details
+
+    def _text(self, details: dict[str, Any]) -> str:
+        return self.name.format_map(details) + (", small-sample" if details.get("small_sample") else "")
 
     # Taking values from arrays one at a time would cost more than the formula.
     @cached_property
@@ -88,11 +101,11 @@ class ClosedForm(Estimator):
         """The formula on every row. It may divide by zero in rows that it refuses."""
 
     def fit(self, sample: Sample, options: Any, context: Context) -> Fit:
-        return self._evaluate(Batch.from_samples([sample]), options).row(0)
+        return self._evaluate(Batch.from_samples([sample]), options)(0)
 
     def fit_batch(self, batch: Batch, options: Any) -> BatchFit:
         found = self._evaluate(batch, options)
-        return BatchFit(found.answers, observed=found.observed, variance=found.variance, row=found.row)
+        return BatchFit(found.answers, observed=found.observed, variance=found.variance, row=found)
 
     def _evaluate(self, data: Batch, options: Any) -> Formula:
         return self._checked(data, lambda rows: self.formula(rows, options))

@@ -29,7 +29,7 @@ class ChaoLin(ClosedForm):
         return _bound(data, 0)
 
     def fit_finite(self, sample: Sample, fraction: float, options: Any, context: Context) -> Fit:
-        return self._checked(Batch.from_samples([sample]), lambda data: _bound(data, fraction)).row(0)
+        return self._checked(Batch.from_samples([sample]), lambda data: _bound(data, fraction))(0)
 
 
 def _bound(data: Batch, fraction: float) -> Formula:
