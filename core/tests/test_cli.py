@@ -35,7 +35,8 @@ def test_the_table_gives_the_answer_and_diagnostics_stay_apart(cli):
     result = cli("estimate one.csv -m singletons --se own:inflate=4")
     assert result.exit_code == 0
     assert "100 classes observed among 170 individuals. An estimated 50 were never seen." in result.stdout
-    assert "singletons 100 150 (123 to 206) 20.0 f1" in " ".join(result.stdout.split())
+    assert "singletons 100 150 (123 to 206) 20 f1" in " ".join(result.stdout.split())
+    assert "Intervals\n- own: The estimator's variance." in result.stdout
     assert result.stderr == "one.csv: Read as a frequency table.\n"
 
 
@@ -47,7 +48,7 @@ def test_the_table_names_changed_options_statuses_and_p_values(cli):
 
 
 def test_rounding_never_makes_an_interval_a_point(cli):
-    assert "(150 to 151)" in cli("estimate one.csv -m singletons --se own:inflate=1e-9").stdout
+    assert "(150.0 to 150.1)   <0.1" in cli("estimate one.csv -m singletons --se own:inflate=1e-9").stdout
 
 
 def test_a_narrow_terminal_wraps_words_and_never_numbers(cli, monkeypatch):
@@ -159,7 +160,7 @@ def test_check_reports_as_a_table_or_json(cli):
 
 def test_warnings_that_the_data_say_little_come_before_any_number(cli):
     text = cli("estimate -m singletons --se own:inflate=1e6", "1,900\n2,40\n3,25").stdout
-    first, second, opening, _, rest = text.split("\n\n")
+    first, second, opening, *_, rest = text.split("\n\n")
     assert first.startswith("Warning: Sample coverage is low")
     assert second.startswith("Warning: The singletons are out of line")
     assert "965 classes observed" in opening
@@ -170,16 +171,16 @@ def test_a_table_too_wide_for_the_terminal_keeps_its_numbers_and_statuses(cli, m
     monkeypatch.setattr(_terminal, "width", lambda: 62)
     text = cli("estimate one.csv -m singletons:times=2 -m crashes").stdout
     assert max(map(len, text.splitlines())) <= 62
-    assert "singletons:times=2 200 (176 to 232) 14.1" in " ".join(text.split())
+    assert "singletons:times=2 100 200 (176 to 232) 14" in " ".join(text.split())
     assert "failed" in text
 
 
 def test_a_file_holds_what_its_ending_promises(cli):
     assert cli("estimate one.csv -m singletons -o out.tsv").exit_code == 0
     assert Path("out.tsv").read_text().splitlines()[1].split("\t")[:5] == ["one", "singletons", "ok", "100", "150.0"]
-    refused = cli("estimate one.csv -m singletons -o out.xlsx")
-    assert (refused.exit_code, Path("out.xlsx").exists()) == (2, False)
-    assert "Name a .csv file" in refused.stderr
+    refused = cli("estimate one.csv -m singletons -o out.ods")
+    assert (refused.exit_code, Path("out.ods").exists()) == (2, False)
+    assert "Name a .xlsx or .csv file" in refused.stderr
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,7 @@ def test_a_broken_plugin_is_reported_and_the_others_work(install, source, cause)
     with pytest.warns(RuntimeWarning, match=f"a-broken could not be loaded.*{cause}"):
         assert list(unseen.estimators()) == ["sound"]
     result = cli("estimate", "--example", "tomato", "-m", "sound")
-    assert (result.exit_code, result.stderr.count("a-broken"), "2078" in result.stdout) == (0, 1, True)
+    assert (result.exit_code, result.stderr.count("a-broken"), "2,078" in result.stdout) == (0, 1, True)
     assert (cli("check").exit_code, cli("check", "sound").exit_code) == (1, 0)
 
 

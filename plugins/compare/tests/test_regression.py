@@ -108,7 +108,7 @@ def test_means_are_taken_at_the_average_of_the_other_covariates():
     base = 100 + 10 * age.mean()
     expected = {"a": 25 / 8, "b": 25 / 8, "x": 0, "y": 5, "a:x": 0, "a:y": 5, "b:x": 0, "b:y": 5}
     assert means == pytest.approx({group: base + more for group, more in expected.items()}, abs=0.05)
-    assert "It rises with age: each unit changes it by 10 classes" in result.summary
+    assert "It rises with age: each unit changes it by 10.00 classes" in result.summary
     assert (len(result.pairs), len(compare(frame, None, "g * h").pairs)) == (2, 6)
 
 
@@ -116,7 +116,7 @@ def test_the_sentence_names_the_higher_group_whichever_is_the_reference():
     for reference in "AB":
         assert groups(PUBLISHED, reference={"group": reference}).summary == (
             "Estimated total richness is higher in group B (mean 449) than in group A (mean 282), by 166 classes "
-            "(95% interval 70.6 to 262; p = 0.00541)."
+            "(95% interval 71 to 262; p = 0.00541)."
         )
     assert "by 60.4% (95% interval" in groups(PUBLISHED, scale="log").summary
     assert "does not clearly differ" in groups(PUBLISHED, level=0.999).summary

@@ -47,7 +47,7 @@ def test_warnings_reach_standard_error_beside_json():
 def test_it_says_whether_samples_are_pooled():
     table = "taxon,A,B\nt1,1,0\nt2,2,0\nt3,3,0\nt4,0,1\nt5,0,2\nt6,0,3\n"
     apart = run("-", "--sizes", 6, input=table).stdout
-    assert [line.split()[:3] for line in apart.splitlines()[2:4]] == [["A", "6", "3"], ["B", "6", "3"]]
+    assert [line.split()[:3] for line in apart.splitlines()[2:4]] == [["A", "6", "3.0"], ["B", "6", "3.0"]]
     assert "not pooled" in apart
     pooled = run("-", "--pool", "--sizes", 12, "--format", "json", input=table)
     assert (json.loads(pooled.stdout)[0]["estimate"], "pools 2 samples" in pooled.stderr) == (6, True)

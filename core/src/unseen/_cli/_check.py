@@ -12,8 +12,9 @@ from .._conformance._check import Outcome
 from .._conformance._reports import Report
 from .._contract._progress import progress
 from . import _terminal
+from ._layout import table
 from ._output import check_destination, output_option, write
-from ._terminal import paragraph, table, tell
+from ._terminal import paragraph, tell
 
 _ENDINGS = {".json": "json", ".xml": "junit"}
 _WORDS = {"passed": "passed", "failed": "failed", "skipped": "skipped", "known-failure": "known to fail"}

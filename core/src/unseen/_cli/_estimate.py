@@ -14,7 +14,7 @@ from .._engine._finite import whole_of
 from .._engine._guard import PLUGIN_ERROR
 from .._engine._plan import Request, SESpec
 from . import _terminal
-from ._formats import as_csv, as_json
+from ._formats import as_cells, as_json
 from ._input import Inputs, input_options
 from ._interrupt import for_partial_results, termination_interrupts
 from ._methods import method_options
@@ -100,9 +100,12 @@ def _write(samples: list[Sample], results: list[Estimate], inputs: Inputs, outpu
     if output.style == "table":
         known = catalogue() if inputs.examples else {}
         sources = [f"{name}: {known[name]['description']}. {known[name]['citation']}." for name in inputs.examples]
-        output.write(as_table(samples, results, registry, sources, output._width))
+        output.write(as_table(samples, results, registry, sources, output))
         return
-    output.write(as_json(results) if output.style == "json" else as_csv(results, output._delimiter))
+    if output.style == "json":
+        output.write(as_json(results))
+    else:
+        output.write_cells(as_cells(results))
     if len(samples) > 1:
         for line in digest(results, registry):
             _terminal.tell(line)

@@ -151,7 +151,6 @@ class Inputs:
         given = {key: value for key, value in self._reading.items() if key not in ("metadata", "id_column")}
         settings = Settings(**{key.name: given.pop(key.name) for key in fields(Settings) if key.name in given})
         chosen = given.pop("sample", None)
-        given["words"] = Words.of(given.get("words"))
         gathering = Gathering(settings, installed_registry(), chosen=chosen, metadata=self._metadata, **given)
         examples, told = list(map(example, self.examples)), []
         if examples and not files:
@@ -169,7 +168,7 @@ class Inputs:
                 self._accounts.append((source, account))
                 told.append(f"{source}: {' '.join(account.notes)}")
                 if not self._quiet:
-                    speak(gathering.words.over(account.words).keeping([source]))
+                    speak(Words.of(gathering.words, account.words).keeping([source]))
                     tell(told[-1])
                     speak(None)
         # With a file missing, a pool of the rest would pass for the whole.

@@ -13,6 +13,7 @@ from .._data._words import listed
 from .._reading._account import Role
 from ._input import Inputs, input_options
 from ._output import Output, output_options
+from ._terminal import paragraph, worded
 
 _MOST_SAMPLES, _LONGEST_RUN, _WIDEST = 10, 4, 24
 
@@ -74,7 +75,7 @@ def _parts(inputs: Inputs, study: Study, output: Output) -> Iterator[str]:
     for source, account in inputs._accounts:
         yield output.paragraph(source) + "".join(output.paragraph(note, "- ") for note in account.notes)
         if account.roles:
-            yield output.table(list(_columns(account.roles)))
+            yield output.table(list(_columns([own._replace(role=worded(own.role)) for own in account.roles])))
     if notes := study.notes[len(inputs._accounts) :]:
         yield "".join(output.paragraph(note, "- ") for note in notes)
     more = f", of which these are the first {_MOST_SAMPLES}" * (len(study) > _MOST_SAMPLES)
@@ -82,8 +83,9 @@ def _parts(inputs: Inputs, study: Study, output: Output) -> Iterator[str]:
     yield output.table(list(map(_facts, study[:_MOST_SAMPLES])))
     about = dict.fromkeys(column for facts in study.metadata.values() for column in facts)
     lists = {"Classes": list(map(_short, study.classes or ())), "Metadata, for --by": list(about)}
-    if lines := [output.paragraph(f"{title}: {listed(names, most=8)}.") for title, names in lists.items() if names]:
-        yield "".join(lines)
+    shown = {f"{title}: ": f"{listed(names, most=8)}." for title, names in lists.items() if names}
+    if shown:
+        yield "".join(f"{line}\n" for key in shown for line in paragraph(key, output._width, names=shown[key]))
     if warnings := _warnings(study):
         yield "".join(output.paragraph(f"Warning: {message}") for message in warnings.values())
 

@@ -15,8 +15,9 @@ from .._data._words import listed, unknown
 from .._loading import _specs
 from .._loading._registry import Registry
 from . import _terminal
+from ._layout import table
 from ._output import write
-from ._terminal import paragraph, table
+from ._terminal import paragraph
 
 _TITLES = {
     "estimator": "Method (-m)",
@@ -44,7 +45,7 @@ def command(name: str | None, style: str) -> None:
     if name is None:
         catalogues = (*registry._catalogues(), registry.readers)
         entries = [_method(method, registry) for found in catalogues for method in found.values()]
-        lines = _overview(entries, width)
+        lines = _overview(entries, _terminal.table_width())
     elif name in registry._packages:
         entries = [
             _method(registry.readers.get(name) or registry.report_sections.get(name) or registry._find(name), registry)

@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -13,11 +13,15 @@ import click
 
 from .._contract._plain import plain
 from .._data._errors import UsageError
+from .._data._numbers import figures
 from . import _terminal
 from ._formats import csv_text
+from ._layout import table
+from ._workbook import workbook
 
-_STYLES = {"json": "json", "csv": "csv", "tsv": "csv"}
-_NOT_WRITTEN = ("xlsx", "xls", "ods", "parquet", "gz")
+_WORKBOOK = "xlsx"
+_STYLES = {"json": "json", "csv": "csv", "tsv": "csv", _WORKBOOK: "csv"}
+_NOT_WRITTEN = ("xls", "ods", "parquet", "gz")
 
 
 class _Destination(click.Path):
@@ -34,7 +38,7 @@ output_option = click.option(
 
 @dataclass(frozen=True)
 class Output:
-    """Where a command's result goes, and in which `style`: `table`, `json` or `csv`."""
+    """Where a command's result goes, and in which `style`: `table`, `json` or `csv`, which a workbook has too."""
 
     path: Path | None
     style: str
@@ -47,46 +51,57 @@ class Output:
 
     def write(self, text: str | bytes) -> None:
         """Print the text or bytes, or replace the file, whole or not at all."""
+        if isinstance(text, str) and self._ending == _WORKBOOK:
+            raise UsageError(f"{self.path} cannot be written: this output is not a table. Give it another ending.")
         write(text, self.path)
 
     def write_rows(self, rows: Sequence[Mapping[str, Any]]) -> None:
         """Write records in this style. A value may be missing, and text stays text in a spreadsheet."""
+        if self.style == "table":
+            return self.write(self.table(rows))
         records = plain(list(rows))
-        keys = list(dict.fromkeys(key for record in records for key in record))
         if self.style == "json":
-            self.write(json.dumps(records, indent=2) + "\n")
-        elif self.style == "csv":
-            self.write(csv_text([keys, *([record.get(key) for key in keys] for record in records)], self._delimiter))
+            return self.write(json.dumps(records, indent=2) + "\n")
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        return self.write_cells([keys, *([record.get(key) for key in keys] for record in records)])
+
+    def write_cells(self, rows: Iterable[Iterable[Any]]) -> None:
+        """Write the headings and then rows of text, numbers and None, as delimited text or a workbook, in any style.
+
+        The rows are taken one at a time, so this suits more than would fit in memory as records.
+        """
+        if self._ending == _WORKBOOK:
+            self.write(workbook(rows))
         else:
-            self.write(self.table(records))
+            commas = self.style == "csv" and self._ending != "tsv"
+            self.write(csv_text(rows, "," if commas else "\t"))
 
     def table(self, rows: Sequence[Mapping[str, Any]]) -> str:
-        """Records as aligned text for people, with numbers on the right."""
+        """Records as text for people. An `estimate` is rounded with its `lower`, `upper` and `se`."""
         records = plain(list(rows))
         keys = list(dict.fromkeys(key for record in records for key in record))
         if not keys:
             return ""
-        cells = [[_shown(record.get(key)) for key in keys] for record in records]
-        numeric = [key for key in keys if not any(isinstance(record.get(key), str) for record in records)]
-        return "\n".join(_terminal.table(keys, cells, self._width, right=numeric)) + "\n"
+        cells = [[shown.get(key, "-") for key in keys] for shown in map(figures, records)]
+        headings = list(map(_terminal.worded, keys))
+        numeric = headings[:1] if not any(isinstance(record.get(keys[0]), str) for record in records) else ()
+        return "\n".join(table(headings, cells, self._table_width, right=numeric)) + "\n"
 
     def paragraph(self, text: str, bullet: str = "") -> str:
         """Text for people, wrapped to the terminal."""
         return "\n".join(_terminal.paragraph(text, self._width, bullet)) + "\n"
 
     @property
-    def _delimiter(self) -> str:
-        return "\t" if self.path and self.path.suffix.lower() == ".tsv" else ","
+    def _ending(self) -> str:
+        return self.path.suffix.lower().lstrip(".") if self.path else ""
 
     @property
     def _width(self) -> int | None:
         return None if self.path else _terminal.width()
 
-
-def _shown(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.1f}" if 100 <= abs(value) < 1e12 else f"{value:.4g}"
-    return "-" if value is None else str(value)
+    @property
+    def _table_width(self) -> int | None:
+        return None if self.path else _terminal.table_width()
 
 
 def output_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -100,7 +115,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
         "--format",
         "style",
         type=click.Choice(["table", "json", "csv"]),
-        help="A table, unless the output file ends in .json, .csv or .tsv.",
+        help="A table, unless the output file ends in .json, .csv, .tsv or .xlsx.",
     )(output_option(wrapper))
 
 
@@ -109,7 +124,9 @@ def _checked(path: Path | None, style: str | None) -> Output:
     check_destination(path, (*given.get("files", ()), *filter(None, [given.get("input_metadata")])))
     ending = path.suffix.lower().lstrip(".") if path else ""
     if ending in _NOT_WRITTEN:
-        raise UsageError(f"{path} cannot be written in that format. Name a .csv file, which spreadsheets open too.")
+        raise UsageError(f"{path} cannot be written in that format. Name a .xlsx or .csv file.")
+    if ending == _WORKBOOK and style not in (None, "csv"):
+        raise UsageError(f"{path} is a workbook, so it cannot have --format {style}.")
     return Output(path, style or _STYLES.get(ending, "table"))
 
 

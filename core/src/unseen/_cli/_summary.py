@@ -1,42 +1,40 @@
 """Estimates for people: the answer in a sentence, a table, and the warnings in plain words."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from .._contract._fit import Status
 from .._contract._plain import spec_text
 from .._contract._results import Estimate
 from .._data._diagnostics import UNINFORMATIVE, assumption_free_lower
+from .._data._numbers import figure, rounded
 from .._data._sample import Sample
+from .._data._words import listed
 from .._loading._registry import Registry
-from ._terminal import paragraph, table
+from ._layout import fits, table
+from ._output import Output
+from ._terminal import paragraph, worded
 from ._warnings import summarise
 
 _LONGEST_OPTION = 30
-_NARROWEST_FORMULA = 24
 
 
 def as_table(
-    samples: Sequence[Sample], results: Sequence[Estimate], registry: Registry, sources: list[str], width: int | None
+    samples: Sequence[Sample], results: Sequence[Estimate], registry: Registry, sources: list[str], output: Output
 ) -> str:
-    labels = _labels(results, registry)
+    labels, width = _labels(results, registry), output._width
     lines = []
     for warning in summarise(results, labels, UNINFORMATIVE.__contains__):
         lines += [*paragraph(f"Warning: {warning}", width), ""]
     if len(samples) == 1:
         lines += [*paragraph(_opening(samples[0], results), width), ""]
     columns = _columns(results, labels, name_samples=len(samples) > 1)
-    # The opening sentence has said what was observed.
-    repeated = len(samples) == 1 and all(result.observed == samples[0].observed for result in results)
-    if repeated and _is_cramped(columns, width):
-        del columns["observed"]
-    if cramped := _is_cramped(columns, width) and len(results) > 1:
-        del columns["formula"]
-        if any(result.status != Status.OK for result in results):
-            columns["status"] = ["" if result.status == Status.OK else result.status for result in results]
-    lines += table(list(columns), list(zip(*columns.values(), strict=True)), width, right={"observed", "SE"})
-    if cramped:
-        lines += ["", *paragraph("To see each formula too, widen the terminal or write to a file with -o.", width)]
+    said = _make_room(columns, results, len(samples), output._table_width)
+    lines += table(list(columns), list(zip(*columns.values(), strict=True)), output._table_width)
+    if said:
+        lines += ["", *paragraph(" ".join(said), width)]
+    if intervals := _interval_methods(results, registry, None if "interval" in columns else labels):
+        lines += ["", "Intervals", *(line for text in intervals for line in paragraph(text, width, "- "))]
     if any(result.target == "lower-bound" and result.estimate is not None for result in results):
         lines += ["", *paragraph("* Estimates a lower bound: the true number may be higher.", width)]
     if warnings := summarise(results, labels, lambda code: code not in UNINFORMATIVE):
@@ -55,35 +53,56 @@ def digest(results: Sequence[Estimate], registry: Registry) -> list[str]:
 
 
 def _opening(sample: Sample, results: Sequence[Estimate]) -> str:
-    text = f"{sample.name}: {_classes(sample.observed)} observed"
+    text = f"{sample.name}: {_counted(sample.observed, 'class', 'classes')} observed"
     if sample.occasions:
-        text += f" over {_whole(sample.occasions)} occasion{'s' * (sample.occasions > 1)}"
+        text += f" over {_counted(sample.occasions, 'occasion', 'occasions')}"
     elif sample.individuals:
-        text += f" among {_whole(sample.individuals)} individual{'s' * (sample.individuals > 1)}"
+        text += f" among {_counted(sample.individuals, 'individual', 'individuals')}"
     result = results[0]
     if result.fraction:
         text += ", the whole population" if result.fraction == 1 else f", {100 * result.fraction:.6g}% of the whole"
     if any(warning.code == "few-repeats" for warning in result.warnings):
         if (least := assumption_free_lower(sample, result.level)) >= sample.observed + 1:
-            text += f". There are at least {_whole(least)}, and the data cannot say how many more"
+            text += f". There are at least {figure(round(least))}, and the data cannot say how many more"
     elif len(results) == 1 and result.observed == sample.observed and (missed := round(result.unseen or 0)):
-        text += f". An estimated {_whole(missed)}{' or more' * (result.target == 'lower-bound')} "
+        text += f". An estimated {figure(missed)}{' or more' * (result.target == 'lower-bound')} "
         text += "was never seen" if missed == 1 else "were never seen"
     return text + "."
 
 
-def _is_cramped(columns: dict[str, list[str]], width: int | None) -> bool:
-    """Whether the last column would be cut into slivers."""
-    *others, last = (max(map(len, [heading, *cells])) for heading, cells in columns.items())
-    return width is not None and width - sum(size + 2 for size in others) < min(last, _NARROWEST_FORMULA)
+def _make_room(
+    columns: dict[str, list[str]], results: Sequence[Estimate], samples: int, width: int | None
+) -> list[str]:
+    """Take out the columns that a narrow table can spare. Gives the sentences that stand in for them."""
+
+    def is_cramped() -> bool:
+        return not fits(list(columns), list(zip(*columns.values(), strict=True)), width)
+
+    said = []
+    if is_cramped() and samples == 1 and len(set(columns["observed"])) == 1:
+        del columns["observed"]  # The opening sentence has it.
+    if is_cramped() and len(results) > 1:
+        formulas = {result.formula for result in results} - {""}
+        del columns["formula"]
+        if any(result.status != Status.OK for result in results):
+            columns["status"] = ["" if result.status == Status.OK else result.status for result in results]
+        said.append(
+            f"The formula is: {formulas.pop()}."
+            if len(formulas) == 1
+            else "To see each formula too, widen the terminal or write to a file with -o."
+        )
+    if is_cramped():
+        columns.pop("interval", None)  # The list of intervals then says which method has which.
+    if is_cramped() and len(results) > 1 and len(set(columns["method"])) == 1:
+        said.insert(0, f"The method is {columns.pop('method')[0]}.")
+    return said
 
 
 def _columns(results: Sequence[Estimate], labels: list[str], *, name_samples: bool) -> dict[str, list[str]]:
     def each(cell: Callable[[Estimate], str]) -> list[str]:
         return [cell(result) for result in results]
 
-    totals = each(lambda r: "-" if r.estimate is None else _total(r.estimate, r))
-    size = max(map(len, totals))
+    totals, errors = zip(*map(_figures, results), strict=True)
     marks = each(lambda r: "*" * (r.target == "lower-bound" and r.estimate is not None))
     heading = "estimate"
     if any(result.lower is not None for result in results):
@@ -93,15 +112,19 @@ def _columns(results: Sequence[Estimate], labels: list[str], *, name_samples: bo
         columns["group"] = each(lambda r: r.group or "")
     columns |= {
         "method": [label + mark for label, mark in zip(labels, marks, strict=True)],
-        "observed": each(lambda r: _whole(r.observed)),
-        heading: [f"{total:>{size}}{_limits(result)}" for total, result in zip(totals, results, strict=True)],
+        "observed": each(lambda r: figure(r.observed)),
+        heading: list(totals),
     }
     if any(result.se is not None for result in results):
-        columns["SE"] = each(lambda r: "-" if r.se is None else _error(r.se))
+        columns["SE"] = list(errors)
+    if len({result.se_method for result in results if result.lower is not None}) > 1:
+        columns["interval"] = each(lambda r: (r.lower is not None and r.se_method) or "-")
     for test in results[0].gof:
         p_values = [result.gof[test].p_value for result in results]
         columns[f"p ({test})"] = ["-" if p is None else f"{p:.3g}" for p in p_values]
-    columns["formula"] = each(lambda r: ": ".join(filter(None, ["" if r.status == Status.OK else r.status, r.formula])))
+    columns["formula"] = each(
+        lambda r: ": ".join(filter(None, ["" if r.status == Status.OK else r.status, worded(r.formula)]))
+    )
     return columns
 
 
@@ -123,33 +146,24 @@ def _short(value: object) -> object:
     return value if len(text) <= _LONGEST_OPTION else text[: _LONGEST_OPTION - 1] + "…"
 
 
-def _limits(result: Estimate) -> str:
-    if result.lower is None:
-        return ""
-    if result.upper is None:
-        return f" ({_total(result.lower, result)} or more)"
-    lower, upper = _total(result.lower, result), _total(result.upper, result)
-    if lower == upper and result.fraction != 1:  # Rounding must not turn an interval into a certainty.
-        upper = _total(result.upper + (0.1 if "." in upper else 1), result)
-    return f" ({lower} to {upper})"
+def _figures(result: Estimate) -> tuple[str, str]:
+    """The estimate with its limits, and its SE."""
+    total, lower, upper, se = rounded(result.estimate, result.lower, result.upper, beside=[result.se], most=1)
+    limits = f" ({lower} or more)" if result.upper is None else f" ({lower} to {upper})"
+    return total + limits * (result.lower is not None), se
 
 
-def _is_close(result: Estimate) -> bool:
-    """Whether so few are unseen that whole numbers would hide the result."""
-    return 0 < (result.unseen or 0) < 2
+def _interval_methods(results: Sequence[Estimate], registry: Registry, labels: list[str] | None) -> list[str]:
+    """What each interval's method is. With `labels`, and several such methods, which estimators used it."""
+    users: dict[str, dict[str, None]] = defaultdict(dict)
+    for place, result in enumerate(results):
+        if result.se_method and result.lower is not None:
+            users[result.se_method][labels[place] if labels else ""] = None
+    return [
+        f"{name}{f', for {listed(own)}' if labels and len(users) > 1 else ''}: {registry.se_methods[name].summary}"
+        for name, own in users.items()
+    ]
 
 
-def _total(value: float, result: Estimate) -> str:
-    return f"{value:.1f}" if _is_close(result) and value < 10_000 else _whole(value)
-
-
-def _error(se: float) -> str:
-    return f"{se:.1g}" if se < 0.1 else f"{se:.1f}" if se < 1000 else _whole(se)
-
-
-def _whole(value: float) -> str:
-    return f"{value:.3g}" if value >= 1e15 else f"{value:,.0f}" if value >= 9999.5 else f"{value:.0f}"
-
-
-def _classes(count: int) -> str:
-    return f"{_whole(count)} class{'es' * (count != 1)}"
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{figure(count)} {one if count == 1 else many}"

@@ -1,21 +1,18 @@
-"""Text for people: tables and paragraphs on standard output, diagnostics on standard error."""
+"""Text for people: paragraphs on standard output, diagnostics on standard error."""
 
+import os
 import shutil
 import sys
-import textwrap
-from collections.abc import Collection, Sequence
-from functools import partial
 
 import click
-from rich.cells import cell_len
 
 from .._data._nouns import Words
 from .._data._words import printable
 from .._loading._registry import Registry, shared_registry
+from ._layout import wrapped
 
 INTERRUPTED = 130  # What a shell reports for a program that Ctrl-C ended.
-_GAP = "  "
-_wrap = partial(textwrap.wrap, break_on_hyphens=False)
+_USUAL_WIDTH, _WIDEST_PARAGRAPH = 80, 100
 
 
 def tell(message: str) -> None:
@@ -47,33 +44,19 @@ def installed_registry() -> Registry:
 
 
 def width() -> int | None:
-    """The terminal's width. None in a pipe or a file, where a line is never broken."""
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    """The terminal's width, or `COLUMNS`. None in a pipe, where a sentence stays on one line for `grep`."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() or os.environ.get("COLUMNS") else None
 
 
-def paragraph(text: str, columns: int | None, bullet: str = "") -> list[str]:
-    text = printable(worded(text))
+def table_width() -> int:
+    """A table that is wider than its reader's screen is useless, in a pipe too."""
+    return width() or _USUAL_WIDTH
+
+
+def paragraph(text: str, columns: int | None, bullet: str = "", *, names: str = "") -> list[str]:
+    """Our prose in the user's words, and then any `names` of theirs as they are."""
+    text = printable(worded(text) + names)
     if columns is None:
         return [bullet + text]
-    return _wrap(text, min(columns, 100), initial_indent=bullet, subsequent_indent=" " * len(bullet))
-
-
-def table(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], columns: int | None, right: Collection[str] = ()
-) -> list[str]:
-    """Aligned lines. Only the last column wraps: rich's tables would cut or fold numbers to fit, and are slow."""
-    cells = [[printable(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    indent = sum(widths[:-1]) + len(_GAP) * (len(widths) - 1)
-    if columns is not None and columns - indent >= 16:
-        widths[-1] = min(widths[-1], columns - indent)
-    cells.insert(1, ["-" * size for size in widths])
-    lines = []
-    for *row, last in cells:
-        first, *more = _wrap(last, widths[-1]) if cell_len(last) > widths[-1] else [last]
-        padded = []
-        for heading, size, cell in zip(headings, widths, [*row, first], strict=True):
-            padding = " " * (size - cell_len(cell))
-            padded.append(padding + cell if heading in right else cell + padding)
-        lines += [_GAP.join(padded).rstrip(), *(" " * indent + line for line in more)]
-    return lines
+    lines = wrapped(text, min(columns, _WIDEST_PARAGRAPH) - len(bullet))
+    return [(" " * len(bullet) if place else bullet) + line for place, line in enumerate(lines)]

@@ -98,6 +98,8 @@ def _groups(kind: _Kind, methods_of: dict[str, set[str]]) -> dict[tuple[str, ...
 
 def _where(methods: tuple[str, ...], samples: list[str], total: int) -> str:
     names = listed(samples[: _MOST_NAMES + 1])
+    if all(map(str.isdecimal, samples)):
+        names = f"sample{'s' * (len(samples) > 1)} {names}"
     if len(samples) == total:
         names = "all samples"
     elif len(samples) > _MOST_NAMES + 1:

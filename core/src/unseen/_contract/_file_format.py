@@ -144,9 +144,11 @@ class Reader(Method, ABC):
     Attributes:
         container: Whether the format only wraps others, as a workbook does. A reader that the user names is then
             applied to the parts that this one passes to `source.read_part`.
+        words: The default for `--words`, such as `"OTUs,reads"`, where the file's headings and names show none.
     """
 
     container: bool = False
+    words: str | None = None
 
     def recognises(self, source: Source) -> bool:
         """Whether the content shows this format, even in a damaged file. Asked of every file, so keep it quick.

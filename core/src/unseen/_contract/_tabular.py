@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any, ClassVar, Self, SupportsIndex, TypeVar, overload
 
 from .._data._errors import UsageError
+from .._data._numbers import figures
 from .._data._words import printable
 
 T = TypeVar("T")
@@ -60,7 +61,7 @@ class Tabular:
         keys = [key for key in keys if any(row.get(key) not in (None, "") for row in rows)]
         gap: Mapping[str, Any] = dict.fromkeys(keys, "...")
         shown = rows if len(rows) <= most else [*rows[: most // 2], gap, *rows[-(most // 2) :]]
-        cells = [[_cell(row.get(key), widest) for key in keys] for row in shown]
+        cells = [[_cell(row.get(key, "-"), widest) for key in keys] for row in map(figures, shown)]
         return caption, [[_cell(key, widest) for key in keys], *cells] if keys else []
 
 
@@ -72,10 +73,8 @@ def data_frame(rows_or_columns: Any) -> Any:
     return pandas.DataFrame(rows_or_columns)
 
 
-def _cell(value: Any, widest: int) -> str:
-    if isinstance(value, float):
-        return f"{value:.1f}" if 100 <= abs(value) < 1e12 else f"{value:.4g}"
-    text = "-" if value is None else printable(str(value))
+def _cell(value: str, widest: int) -> str:
+    text = printable(value)
     return text if len(text) <= widest else text[: widest - 1] + "…"
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import zip_longest
 
 from ._errors import UsageError
 
@@ -57,17 +58,19 @@ class Words:
     _kept: frozenset[str] = field(default=frozenset(), kw_only=True, repr=False, compare=False)
 
     @classmethod
-    def of(cls, given: "Words | str | Sequence[str] | None") -> "Words":
-        """From `"species,trees"` or `("species", "trees")`. A word that is left out or empty stays ours."""
+    def of(cls, given: "Words | str | Sequence[str] | None", others: "Words | None" = None) -> "Words":
+        """From `"species,trees"` or `("species", "trees")`. A word that is left out or empty is that of `others`."""
         if given is None or isinstance(given, Words):
-            return given or cls()
+            return given or others or cls()
         words = given.split(",") if isinstance(given, str) else list(given) if isinstance(given, Sequence) else [given]
         if len(words) > len(_OURS) or not all(map(_is_word, words)):
             raise UsageError(
                 f"The words {given!r} should be up to three short plurals, for the classes, the individuals and the "
                 "occasions: species,trees or OTUs,reads or species,mites,cores."
             )
-        return cls(*(word.strip() or ours for word, (_, ours) in zip(words, _OURS, strict=False)))
+        others = others or cls()
+        chosen = (word.strip() or other for word, other in zip_longest(words, others._all, fillvalue=""))
+        return cls(*chosen, _kept=others._kept)
 
     def __call__(self, text: str, keep: Iterable[object] = ()) -> str:
         """Our prose in these words. Quotations, flags, codes and the names in `keep` stay as they are.
@@ -82,11 +85,6 @@ class Words:
         """The same words, which also leave these names alone: a sample may be called `class A`."""
         found = frozenset(filter(_HAS_NOUN.search, map(str, names)))
         return replace(self, _kept=self._kept | found) if found else self
-
-    def over(self, others: "Words") -> "Words":
-        """These words, and `others` for any that these leave as ours."""
-        chosen = (a if a != ours else b for a, b, (_, ours) in zip(self._all, others._all, _OURS, strict=True))
-        return Words(*chosen, _kept=self._kept | others._kept)
 
     @property
     def _all(self) -> tuple[str, str, str]:

@@ -26,7 +26,7 @@ def trap_response(sample: Sample) -> list[Caveat]:
         return []
     change, effect = ("harder", "high, and so is any lower limit") if found > 0 else ("easier", "low")
     message = (
-        f"If the occasions are in order of time, individuals seem {change} to catch once they have been caught. The "
+        f"If the occasions are in order of time, animals seem {change} to catch once they have been caught. The "
         f"estimate does not allow for such trap response, and is then too {effect}. A removal model (Mb), which uses "
         "only first captures, does allow for it."
     )

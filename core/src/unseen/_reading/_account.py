@@ -41,7 +41,7 @@ class Account:
         self.notes += other.notes
         self.warnings += other.warnings
         self.roles += other.roles
-        self.words = self.words.over(other.words)
+        self.words = other.words if self.words == Words() else self.words
 
 
 class Answer(NamedTuple):

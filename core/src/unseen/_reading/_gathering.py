@@ -21,6 +21,7 @@ from ._classes import settled
 from ._metadata import Metadata
 from ._settings import Settings
 from ._source import FileSource, Part, read_in_memory
+from ._vocabulary import shown_by
 from ._wording import in_python_terms
 
 
@@ -35,11 +36,12 @@ class Gathering:
     chosen: Sequence[str] | None = None
     metadata: Metadata | None = None
     pool: bool = False
-    words: Words = field(default_factory=Words)
+    words: str | Sequence[str] | None = None
     _shown: list[Words] = field(default_factory=list)
     _members: list[Member] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        Words.of(self.words)  # A mistake should not wait for a large file.
         if self.settings.incidence and (self.pool or self.occasions is not None):
             other = "--pool adds their counts up" if self.pool else "--occasions is for counts that are so already"
             raise UsageError(f"--incidence turns samples into occasions, and {other}. Choose one.")
@@ -76,6 +78,8 @@ class Gathering:
             if isinstance(part, CountTable):
                 part = settled(part, self.settings.keep_unclassified, account)
             members += _parts.members(name, stem, part)
+        classes = next((part.classes for part in parts if isinstance(part, CountTable)), None)
+        account.words = shown_by(account.roles, None if classes is None else list(map(str, classes)), account.words)
         names = Counter(sample.name for sample, _ in members)
         if not names:
             raise DataError(f"{name} holds no samples.")
@@ -108,7 +112,7 @@ class Gathering:
         elif by is not None:
             members = grouped(members, by, notes)
             notes.append(f"Each sample is labelled with its {by}. For one result a group, add --pool or --incidence.")
-        return Study._of(members, notes, self.words.over(shared_words(self._shown)))
+        return Study._of(members, notes, Words.of(self.words, shared_words(self._shown)))
 
     def _described(self, members: list[Member]) -> list[Member]:
         if self.individuals is not None and len(members) > 1:

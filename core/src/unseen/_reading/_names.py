@@ -29,6 +29,10 @@ def is_numbered_class(name: str) -> bool:
     return bool(_NUMBERED_CLASS.fullmatch(name))
 
 
+def is_binomial(name: str) -> bool:
+    return bool(_BINOMIAL.match(name))
+
+
 def is_taxon(name: str) -> bool:
     """A binomial, a lineage, or a family or the like."""
     return bool(_BINOMIAL.match(name) or _LINEAGE.search(name[:300]) or _HIGHER_TAXON.match(name))
@@ -57,10 +61,10 @@ def has_digit(name: str) -> bool:
     return any(map(str.isdigit, name))
 
 
-def share(names: Sequence[str] | None, test: Callable[[str], bool]) -> float:
+def share(names: Sequence[str] | None, test: Callable[[str], object]) -> float:
     """The share of the names that pass the test, judged from some spread evenly among them."""
     looked = names[:: len(names) // _LOOKED_AT + 1] if names else []
-    return sum(map(test, looked)) / len(looked) if looked else 0.0
+    return sum(map(bool, map(test, looked))) / len(looked) if looked else 0.0
 
 
 def are_taxa(names: Sequence[str] | None) -> bool:

@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 from .._contract._catalogues import Catalogues
 from .._contract._protocols import Spec
-from .._data._nouns import Words
 from .._data._study import Study
 from .._loading._registry import resolve_registry
 from ._content import File, is_file
@@ -92,7 +91,7 @@ def read(
     chosen = None if samples is None else [samples] if isinstance(samples, str) else list(map(str, samples))
     registry = resolve_registry(registry)
     described = None if metadata is None else Metadata.of(metadata, id_column, registry)
-    gathering = Gathering(settings, registry, occasions, individuals, chosen, described, pool, Words.of(words))
+    gathering = Gathering(settings, registry, occasions, individuals, chosen, described, pool, words)
     several = isinstance(path, list | tuple) and all(map(is_file, path))
     notes = []
     files: Any = path if several else [path]

@@ -10,6 +10,7 @@ from .._contract._catalogues import Catalogues
 from .._contract._file_format import CountTable, Reader, Source
 from .._contract._protocols import Spec
 from .._data._errors import DataError, UnseenError, UsageError, describe
+from .._data._nouns import Words
 from .._data._sample import Sample
 from .._data._words import listed
 from .._loading import _specs
@@ -182,6 +183,7 @@ class FileSource(Source):
             raise self.error(f"it is corrupt, or the reader {reader.name} has a fault ({describe(error)}).") from error
         if not all(isinstance(part, Sample | CountTable) for part in found):
             raise self.error(f"the reader {reader.name} returned something other than a Sample or a CountTable.")
+        self.account.words = Words.of(reader.words, self.account.words)
         self.account.notes.insert(0, f"Format: {reader.name}.")
         return found if self._heeded else self._overruled(found)
 

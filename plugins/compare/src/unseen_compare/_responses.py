@@ -120,6 +120,8 @@ def holds_estimates(path: str) -> bool:
             return False
         with open(path, "rb") as file:
             start = file.read(4096)
+        if Path(path).suffix.lower() == ".xlsx":
+            return are_estimates(read_rows(path)[0])
         if start.lstrip(_BLANK).startswith(b"["):
             return b'"estimate"' in start and b'"se"' in start
         text = start.decode("utf-16" if start.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8", "replace")
@@ -133,7 +135,7 @@ def are_estimates(headings: Iterable[Any]) -> bool:
 
 
 def rows_in(path: str) -> list[Record]:
-    """The rows of a file of estimates, in CSV or JSON. They may hold covariates too."""
+    """The rows of a file of estimates, in CSV, JSON or a workbook. They may hold covariates too."""
     try:
         content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except OSError as error:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from unseen.toolkit import listed
+from unseen.toolkit import listed, rounded
 
 from ._results import Coefficient, Comparison, Mean, Pair, Test, label
 
@@ -39,7 +39,7 @@ def summary(result: Comparison, tests: Mapping[str, Test]) -> str:
             sentences.append(f"there {verdict} of an interaction, {term} ({p_value(test.p_value)}).")
     if not tests and result.means:
         mean = result.means[0]
-        sentences.append(f"{what} averages {shown(mean.mean)} ({_interval(result, mean.lower, mean.upper)}).")
+        sentences.append(f"{what} averages {_with_interval(result, mean.mean, mean.lower, mean.upper)}.")
     elif not sentences and result.global_test:
         verdict = "depends" if _clear(result, result.global_test.p_value) else "does not clearly depend"
         sentences.append(f"{what} {verdict} on {listed(tests)} ({p_value(result.global_test.p_value)}).")
@@ -109,13 +109,15 @@ def _slope(result: Comparison, what: str, c: Coefficient) -> str:
 def _gap(result: Comparison, estimate: float, one: float, other: float, p: float) -> str:
     values = [estimate, *sorted([one, other])]
     if result.scale == "log":
-        size, lower, upper = (f"{shown(100 * math.expm1(min(x, 700)))}%" for x in values)
-        return f"{size} ({100 * result.level:g}% interval {lower} to {upper}; {p_value(p)})"
-    return f"{shown(estimate)}{'' if result.index else ' classes'} ({_interval(result, *values[1:])}; {p_value(p)})"
+        values = [100 * math.expm1(min(x, 700)) for x in values]
+    unit = "%" if result.scale == "log" else "" if result.index else " classes"
+    return _with_interval(result, *values, unit=unit, more=f"; {p_value(p)}")
 
 
-def _interval(result: Comparison, lower: float, upper: float) -> str:
-    return f"{100 * result.level:g}% interval {shown(lower)} to {shown(upper)}"
+def _with_interval(result: Comparison, *values: float, unit: str = "", more: str = "") -> str:
+    estimate, lower, upper = rounded(*values)
+    mark = "%" * (unit == "%")
+    return f"{estimate}{unit} ({100 * result.level:g}% interval {lower}{mark} to {upper}{mark}{more})"
 
 
 def _clear(result: Comparison, p: float) -> bool:

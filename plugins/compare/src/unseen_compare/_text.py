@@ -11,6 +11,12 @@ from ._caveats import LEADING, NO_SINGLETONS
 from ._results import Coefficient, Comparison, Pair, Test, label
 from ._summary import p_value, percent
 
+_INTERVALS = {
+    "robust": "from robust (CR2) errors",
+    "knapp-hartung": "by Knapp and Hartung's method",
+    "none": "by Wald's method",
+}
+
 
 def blocks(result: Comparison) -> Iterator[str | Caveat | ReportTable]:
     """All of it, in the order in which it should be read."""
@@ -33,7 +39,8 @@ def heading(result: Comparison) -> str:
     scale = " on the log scale" if result.scale == "log" else ""
     return (
         f"{what} per sample (not pooled){method}, against {result.formula.strip()}{scale}: "
-        f"{len(result.samples):,} samples{_where(result)}, {100 * result.level:g}% intervals."
+        f"{len(result.samples):,} samples{_where(result)}, {100 * result.level:g}% intervals "
+        f"{_INTERVALS[result.correction]}."
     )
 
 

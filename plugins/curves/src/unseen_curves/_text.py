@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import unseen
+from unseen.toolkit import rounded
 
 from ._results import Curve
 
@@ -13,22 +14,29 @@ _MOST_NAMES = 5
 
 
 def rows(curves: Sequence[Curve], by_coverage: bool) -> list[dict[str, Any]]:
-    """The columns worth reading."""
-    sizes = ("size_lower", "size_upper", "more") if by_coverage else ()
-    coverages = () if by_coverage else ("coverage_lower", "coverage_upper", "chance_new")
-    group = ("group",) if any(curve.group not in (None, curve.sample) for curve in curves) else ()
-    index = ("index",) if any(curve.index for curve in curves) else ()
-    keys = ("sample", *group, *index, "size", *sizes, "estimate", "lower", "upper", "coverage", *coverages, "part")
-    return [{key.replace("_", " "): _shown(key, row.get(key)) for key in keys} for c in curves for row in c.to_rows()]
+    """The columns worth reading, each number with its band. Several samples leave no room for that of coverage."""
+    several = _samples(curves) > 1
+    names = ["sample"] * several + ["group"] * any(curve.group not in (None, curve.sample) for curve in curves)
+    names += ["index"] * any(curve.index for curve in curves)
+    shown = []
+    for row in (row for curve in curves for row in curve.to_rows()):
+        size = [None if row[key] is None else math.ceil(row[key]) for key in ("size", "size_lower", "size_upper")]
+        own = {key: row.get(key) for key in names}
+        own |= {"size": _banded(*size), "more": row["more"]} if by_coverage else {"size": size[0]}
+        own["estimate"] = _banded(row["estimate"], row["lower"], row["upper"])
+        plain = by_coverage or len(names) > 0
+        own["coverage"] = (
+            row["coverage"] if plain else _banded(*(row[f"coverage{e}"] for e in ("", "_lower", "_upper")))
+        )
+        shown.append(own | ({} if by_coverage else {"chance new": row["chance_new"]}) | {"part": row["part"]})
+    return shown
 
 
-def _shown(key: str, value: Any) -> Any:
-    """A table rounds a number to four digits, so a coverage near 1 is given to it as text."""
-    if value is None:
-        return None
-    if key.startswith("coverage") and 0 < 1 - value < 1e-3:
-        return f"{value:.{1 - math.floor(math.log10(1 - value))}f}" if 1 - value > 1e-9 else f"1 - {1 - value:.0e}"
-    return math.ceil(value) if key.startswith("size") else value
+def _banded(value: float | None, lower: float | None, upper: float | None) -> str:
+    shown = rounded(value, lower, upper)
+    if lower is None or value is None:
+        return shown[0]
+    return "{} ({} or more)".format(*shown) if upper is None else "{} ({} to {})".format(*shown)
 
 
 def explanation(curves: Sequence[Curve], by_coverage: bool) -> str:
@@ -38,9 +46,11 @@ def explanation(curves: Sequence[Curve], by_coverage: bool) -> str:
     often = f" to be seen {first.at_least} times or more" * (first.at_least > 1)
     others = any(curve.index and curve.q != 0 for curve in curves)
     what = "value" if others else "number of classes"
-    text = (
+    text = f"{first.sample}: " if _samples(curves) == 1 and first.sample else ""
+    text += (
         f"The estimate is the {what} expected{often} among that many {units}, with its "
-        f"{100 * first.level:g}% band. Extrapolation rests on {methods}"
+        f"{100 * first.level:g}% band, which up to the sample's size is from the variance of Chao et al. (2014). "
+        f"Extrapolation rests on {methods}"
     )
     whose = "the band of richness" if others else "its band"
     predictive = any(curve.predictive for curve in curves)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from unseen import Caveat
-from unseen.toolkit import listed
+from unseen.toolkit import listed, rounded
 
 from ._diversity import Diversity
 from ._names import PAIR_LABELS
@@ -74,8 +74,6 @@ def rows(found: Sequence[Diversity]) -> list[dict[str, Any]]:
 
 
 def _shown(key: str, value: Any) -> Any:
-    if key == "coverage" and value is not None and 0.9999 < value < 1:
-        return f"1 - {1 - value:.1g}"
     return round(value) if key == "size" and value is not None and (value >= 100 or value % 1 == 0) else value
 
 
@@ -83,10 +81,18 @@ def explanation(found: Sequence[Diversity]) -> str:
     units = " or ".join(sorted({one.unit for one in found}))
     what = f"a sample of that many {units}" if any(one.size for one in found) else "the whole population"
     text = [f'The estimate is for {what}, with its {100 * found[0].level:g}% interval. "observed" is for the sample.']
+    text += [_intervals(found)]
     text += [_FORMS[form] for form in dict.fromkeys(one.form for one in found)]
     if len({one.sample for one in found}) > 1:
         text.append("Each sample is taken by itself, not pooled with the others.")
     return " ".join(text)
+
+
+def _intervals(found: Sequence[Diversity]) -> str:
+    calculated = "from the variance of samples from the bootstrap population of Chao et al. (2014)"
+    if all(one.method == "chao" for one in found):
+        return f"The intervals are {calculated}."
+    return f"The intervals are {calculated}, and beyond the sample's size from the limits of the total as well."
 
 
 def pair_row(row: dict[str, Any], found: Shared) -> dict[str, Any]:
@@ -95,11 +101,12 @@ def pair_row(row: dict[str, Any], found: Shared) -> dict[str, Any]:
     for name in found.indices:
         key = name.replace("-", "_")
         estimate, lower, upper = (row.get(key + field) for field in ("", "_lower", "_upper"))
-        digits = ".1f" if name == "shared" else ".2f" if name in PAIR_LABELS else ".3g"
-        interval = "" if lower is None or upper is None else f" ({lower:{digits}}-{upper:{digits}})"
-        if name == "shared" and lower is not None:
-            interval = f" ({lower:{digits}} or more)"
-        shown[name] = None if estimate is None else f"{estimate:{digits}}{interval}"
+        if name in PAIR_LABELS and name != "shared":  # On one scale, so with one precision.
+            value, low, high = (f"{x or 0:.2f}" for x in (estimate, lower, upper))
+        else:
+            value, low, high = rounded(estimate, lower, upper, most=1 if name == "shared" else 4)
+        interval = "" if lower is None else f" ({low} or more)" if upper is None else f" ({low} to {high})"
+        shown[name] = None if estimate is None else value + interval
     return shown
 
 
@@ -110,7 +117,7 @@ def pair_explanation(found: Shared, intervals: bool) -> str:
     if similarities := [name for name in found.indices if name in PAIR_LABELS and name != "shared"]:
         text.append(f"The scale of {listed(similarities)} runs from 0, for nothing in common, to 1.")
     if intervals:
-        text.append(f"In brackets are {100 * found.level:g}% intervals.")
+        text.append(f"In brackets are {100 * found.level:g}% intervals, by the delta method.")
     if len(set(found.groups)) < len(found.groups) and any(found.groups):
         text.append("These are pairs of samples. For pairs of groups, add --pool or --incidence.")
     return " ".join(text)

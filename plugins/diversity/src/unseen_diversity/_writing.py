@@ -3,11 +3,8 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Iterator
 from itertools import chain, islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +17,6 @@ from . import _text
 from ._pairs import Shared
 
 _ALIGNED_TOGETHER = 20_000  # rows
-_TAB_SEPARATED = Output(Path("matrix.tsv"), "csv")
 
 
 def write_pairs(found: Shared, output: Output, intervals: bool) -> None:
@@ -45,35 +41,9 @@ def write_pairs(found: Shared, output: Output, intervals: bool) -> None:
     if output.style == "json":
         output.write("[\n  " + ",\n  ".join(map(json.dumps, records)) + "\n]\n")
     else:
-        output.write(_delimited(chain([keys], rows()), output))
+        output.write_cells(chain([keys], rows()))
     for warning in concerns.warnings("pairs"):
         tell(f"Warning: {warning}")
-
-
-@dataclass(frozen=True)
-class _Draft(Output):
-    """Keeps what it is given to write."""
-
-    written: list[Any] = field(default_factory=list)
-
-    def write(self, text: str | bytes) -> None:
-        self.written.append(text)
-
-
-def _delimited(rows: Iterable[Iterable[Any]], output: Output) -> str:
-    """What `output.write_rows` would write, at the speed that comes of its seeing each text only once."""
-
-    @cache
-    def escaped(text: str) -> str:
-        draft = _Draft(output.path, "csv")
-        draft.write_rows([{"a": text, "b": None}])
-        return str(draft.written[0]).removeprefix(f"a{delimiter}b\n").removesuffix(f"{delimiter}\n")
-
-    delimiter = "\t" if output.path and output.path.suffix.lower() == ".tsv" else ","
-    return "".join(
-        delimiter.join(["" if x is None else escaped(x) if type(x) is str else repr(x) for x in row]) + "\n"
-        for row in rows
-    )
 
 
 def write_matrix(found: Shared, output: Output) -> None:
@@ -98,12 +68,14 @@ def write_matrix(found: Shared, output: Output) -> None:
     for warning in concerns.warnings("samples"):
         tell(f"Warning: {warning}")
 
-    style = output if output.style == "csv" else _TAB_SEPARATED
     given = [name for name, keep in zip(found.samples, kept, strict=True) if keep]
-    # Its readers know no quoting, and take a line that starts with # for a comment.
-    names = [re.sub(r"^#", "'#", re.sub(r"[\t\r\n]", " ", name)) for name in given]
-    cells = _delimited(([name] for name in names), style).split("\n")
-    if changed := [f"{name!r} as {cell}" for name, cell in zip(given, cells, strict=False) if cell != name]:
+    names = given if output.path and output.path.suffix.lower() == ".xlsx" else list(map(_unquoted, given))
+    if changed := [f"{name!r} as {cell}" for name, cell in zip(given, names, strict=True) if cell != name]:
         tell(f"Warning: To keep them text, the matrix writes {listed(changed, most=3)}. Match that in the metadata.")
     rows = ([name, *row[kept].tolist()] for name, row in zip(names, distances[kept], strict=True))
-    output.write(_delimited(chain([["", *names]], rows), style))
+    output.write_cells(chain([["", *names]], rows))
+
+
+def _unquoted(name: str) -> str:
+    """A matrix's readers know no quoting and take # for a comment, and a spreadsheet would run a formula."""
+    return re.sub(r"^(?= *[#=+@-])", "'", re.sub(r"[\t\r\n]", " ", name).replace('"', "'"))

@@ -24,6 +24,7 @@ class Barplot(unseen.Reader):
     """A level-N.csv from QIIME 2's taxa barplot."""
 
     name = "qiime-barplot"
+    words = "taxa,reads"
     citation = "Files that QIIME 2 wrote"
 
     def recognises(self, source: unseen.Source) -> bool:

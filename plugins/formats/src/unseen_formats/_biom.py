@@ -14,6 +14,7 @@ class Biom(unseen.Reader):
     """A BIOM table: version 1 (JSON) or 2 (HDF5)."""
 
     name = "biom"
+    words = "OTUs,reads"
     citation = "The BIOM format's documentation, biom-format.org"
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -40,6 +41,7 @@ class Qza(unseen.Reader):
     """A QIIME 2 artifact of the type FeatureTable[Frequency] or FeatureTable[PresenceAbsence]."""
 
     name = "qza"
+    words = "features,reads"
     citation = "The QIIME 2 developer documentation, Anatomy of an Archive"
     container = True
 
@@ -74,6 +76,7 @@ class BiomTsv(unseen.Reader):
     """The text that `biom convert --to-tsv` writes, or a classic QIIME OTU table."""
 
     name = "biom-tsv"
+    words = "OTUs,reads"
     citation = "The BIOM format's documentation, Converting between file formats"
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -87,6 +90,7 @@ class Dada2(unseen.Reader):
     """A DADA2 sequence table, saved from R as text."""
 
     name = "dada2"
+    words = "ASVs,reads"
     citation = "The DADA2 manual, makeSequenceTable"
 
     def recognises(self, source: unseen.Source) -> bool:

@@ -74,6 +74,7 @@ class HistoryColumns(unseen.Reader):
     """Capture histories with a column of 0 and 1 for each occasion or list, and perhaps one of frequencies."""
 
     name = "history-columns"
+    words = "individuals"
     citation = "The data sets of Rcapture"
 
     class Options(unseen.Options):
@@ -141,6 +142,7 @@ class Secr(unseen.Reader):
     """A capture file of secr or DENSITY: a session, an animal, an occasion and a place on each line."""
 
     name = "secr"
+    words = "individuals"
     citation = "Capture files that come with secr"
 
     def recognises(self, source: unseen.Source) -> bool:

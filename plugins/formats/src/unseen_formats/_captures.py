@@ -67,6 +67,7 @@ class Mark(unseen.Reader):
     """Program MARK's .inp file of live encounters."""
 
     name = "mark"
+    words = "individuals"
     citation = "Program MARK's help, Encounter Histories Format"
 
     class Options(unseen.Options):
@@ -196,6 +197,7 @@ class Histories(unseen.Reader):
     """Capture histories such as 0110, one a line, with or without a number of animals."""
 
     name = "histories"
+    words = "individuals"
     citation = "The RMark manual, import.chdata"
 
     def recognises(self, source: unseen.Source) -> bool:

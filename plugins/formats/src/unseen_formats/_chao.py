@@ -19,6 +19,7 @@ class INext(unseen.Reader):
     """Incidence frequencies as iNEXT and SpadeR take them: the number of sampling units comes first."""
 
     name = "inext"
+    words = "species"
     citation = "The iNEXT manual, DataInfo and as.incfreq"
 
     class Options(unseen.Options):
@@ -83,6 +84,7 @@ class SpadeR(unseen.Reader):
     """SpadeR's frequency counts in one run: 1 f1 2 f2 ..., or T 1 Q1 2 Q2 ... for incidence data."""
 
     name = "spader"
+    words = "species"
     citation = "The SpadeR manual, SpadeR-package"
 
     def recognises(self, source: unseen.Source) -> bool:

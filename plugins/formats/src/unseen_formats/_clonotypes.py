@@ -89,6 +89,7 @@ class Clonotypes(unseen.Reader):
     """A repertoire from AIRR, MiXCR, immunarch, VDJtools, TRUST4, immunoSEQ or 10x's Cell Ranger."""
 
     name = "clonotypes"
+    words = "clonotypes"
     citation = "The AIRR Rearrangement schema, TRUST4's README, and files that each program wrote"
 
     class Options(unseen.Options):

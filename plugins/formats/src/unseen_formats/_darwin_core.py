@@ -42,6 +42,7 @@ class DarwinCore(unseen.Reader):
     """Darwin Core occurrences, in a table or an archive."""
 
     name = "darwin-core"
+    words = "taxa"
     citation = "The Darwin Core text guide, and archives that GBIF and its IPT wrote"
 
     class Options(unseen.Options):

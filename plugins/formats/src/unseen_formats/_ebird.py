@@ -26,6 +26,7 @@ class EBird(unseen.Reader):
     """My eBird Data, or the eBird Basic Dataset."""
 
     name = "ebird"
+    words = "species,birds"
     citation = "The documentation of auk (auk_rollup, auk_unique), and files that eBird wrote"
 
     class Options(unseen.Options):

@@ -46,6 +46,7 @@ class EstimateS(unseen.Reader):
     """An input file of EstimateS, with one set of samples or a batch."""
 
     name = "estimates"
+    words = "species"
     citation = "Files written for Colwell's EstimateS; not checked against its User's Guide"
 
     class Options(unseen.Options):

@@ -24,6 +24,7 @@ class Kaiju(unseen.Reader):
     """The table that kaiju2table writes, for one sample or several."""
 
     name = "kaiju"
+    words = "taxa,reads"
     citation = "Kaiju's README, Creating classification summary"
 
     def recognises(self, source: unseen.Source) -> bool:

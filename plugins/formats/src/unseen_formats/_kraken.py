@@ -59,6 +59,7 @@ class Kraken(unseen.Reader):
     """A report of Kraken, Kraken 2 or KrakenUniq, or one in their style."""
 
     name = "kraken"
+    words = "taxa,reads"
     citation = "The Kraken 2 manual, Sample Report Output Format; reports that KrakenUniq wrote"
     Options = _Ranked
 
@@ -107,6 +108,7 @@ class CombinedKraken(unseen.Reader):
     """The Kraken reports of several samples, as KrakenTools combines them."""
 
     name = "kraken-combined"
+    words = "taxa,reads"
     citation = "KrakenTools, combine_kreports.py"
     Options = _Ranked
 
@@ -145,6 +147,7 @@ class Mpa(unseen.Reader):
     """A Kraken report in MetaPhlAn's style (--use-mpa-style), of one sample or several."""
 
     name = "kraken-mpa"
+    words = "taxa,reads"
     citation = "The Kraken manual, on kraken-mpa-report"
     Options = _Ranked
 
@@ -174,6 +177,7 @@ class Bracken(unseen.Reader):
     """Bracken's abundances, for one sample or combined."""
 
     name = "bracken"
+    words = "taxa,reads"
     citation = "The Bracken manual, Abundance Estimation; the description in combine_bracken_outputs.py"
 
     def recognises(self, source: unseen.Source) -> bool:

@@ -45,6 +45,7 @@ class Shared(unseen.Reader):
     """A mothur shared file: the OTU counts of each group at one clustering, wide or tidy."""
 
     name = "mothur-shared"
+    words = "OTUs,reads"
     citation = "The mothur wiki, Shared file"
 
     class Options(unseen.Options):
@@ -163,6 +164,7 @@ class Sabund(unseen.Reader):
     """A mothur sabund file: f1, f2, ... for each clustering."""
 
     name = "mothur-sabund"
+    words = "OTUs,reads"
     citation = "The mothur wiki, Sabund file"
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -177,6 +179,7 @@ class Rabund(unseen.Reader):
     """A mothur rabund file: the size of each OTU, for each clustering."""
 
     name = "mothur-rabund"
+    words = "OTUs,reads"
     citation = "The mothur wiki, Rabund file"
 
     def recognises(self, source: unseen.Source) -> bool:

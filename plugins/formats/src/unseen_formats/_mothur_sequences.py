@@ -19,6 +19,7 @@ class List(unseen.Reader):
     """A mothur list file: the names of the sequences in each OTU, for each clustering."""
 
     name = "mothur-list"
+    words = "OTUs,reads"
     citation = "The mothur wiki, List file"
 
     def recognises(self, source: unseen.Source) -> bool:
@@ -68,6 +69,7 @@ class CountFile(unseen.Reader):
     """A mothur count table, full or compressed: the reads of each unique sequence in each group."""
 
     name = "mothur-count"
+    words = "sequences,reads"
     citation = "The mothur wiki, Count file"
 
     def recognises(self, source: unseen.Source) -> bool:

@@ -14,6 +14,7 @@ class Picard(unseen.Reader):
     """The histogram of duplicate sets from the MarkDuplicates of Picard or GATK."""
 
     name = "picard"
+    words = "molecules,reads"
     citation = "Metrics files that Picard wrote"
 
     class Options(unseen.Options):

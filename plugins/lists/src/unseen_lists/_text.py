@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from unseen import Caveat
-from unseen.toolkit import listed
+from unseen.toolkit import listed, rounded
 
 Row = Mapping[str, Any]
 
 KEY = (
+    "The intervals are the profile likelihood's. "
     "With t each list has its own size, and with h classes differ in how easily they are caught. chao is a lower "
     "bound if the lists are independent. A lower ΔAIC is a better fit, and a small p rejects the model. Models that "
     "fit alike can differ widely in the total, and the data cannot choose between them."
@@ -24,11 +25,9 @@ def cells(rows: Sequence[Row], level: float) -> list[dict[str, Any]]:
     return [
         {
             "Model": label(row),
-            "Estimate": round(row["estimate"]),
-            "SE": round(row["se"], 1),
-            f"{100 * level:g}% interval": _interval(row),
-            "ΔAIC": round(row["delta_aic"], 1),
-            "ΔBIC": round(row["bic"] - min(other["bic"] for other in rows if other["bic"] is not None), 1),
+            **_total(row, level),
+            "ΔAIC": f"{row['delta_aic']:,.1f}",
+            "ΔBIC": f"{row['bic'] - min(other['bic'] for other in rows if other['bic'] is not None):,.1f}",
             "p": None if row["p_value"] is None else "<0.001" if row["p_value"] < 0.001 else f"{row['p_value']:.3f}",
         }
         for row in rows
@@ -36,8 +35,10 @@ def cells(rows: Sequence[Row], level: float) -> list[dict[str, Any]]:
     ]
 
 
-def _interval(row: Row) -> str:
-    return f"{row['lower']:,.0f} or more" if row["upper"] is None else f"{row['lower']:,.0f} to {row['upper']:,.0f}"
+def _total(row: Row, level: float) -> dict[str, str]:
+    estimate, lower, upper, se = rounded(row["estimate"], row["lower"], row["upper"], beside=[row["se"]], most=1)
+    interval = f"{lower} or more" if row["upper"] is None else f"{lower} to {upper}"
+    return {"Estimate": estimate, "SE": se, f"{100 * level:g}% interval": interval}
 
 
 def warnings(rows: Sequence[Row]) -> list[Caveat]:

@@ -52,19 +52,14 @@ def _table(rows: Sequence[Row], output: Output) -> str:
     if not any(row["se_method"] for row in rows):
         del columns["SE"], columns["cover"]
     columns["failed"] = [str(row["failures"]) for row in rows]
-    # Figures are text here, to keep their zeros, so they are aligned before the table sees them.
-    records = [{"method": row["method"]} for row in rows]
-    for heading, figures in columns.items():
-        width = max(map(len, (heading, *figures)))
-        for record, figure in zip(records, figures, strict=True):
-            record[heading.rjust(width)] = figure.rjust(width)
-    return output.table(records)
+    columns = {"method": [row["method"] for row in rows], **columns}
+    return output.table([dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)])
 
 
 def _figure(value: float | None, decimals: int) -> str:
     if value is None:
         return "-"
-    return f"{value:z.{decimals}f}" if abs(value) < 1e8 else f"{value:.2e}"
+    return f"{value:z,.{decimals}f}" if abs(value) < 1e8 else f"{value:.2e}"
 
 
 def _notes(rows: Sequence[Row]) -> Iterator[str]:

@@ -47,8 +47,8 @@ _NO_OVERLAP = Caveat(
 )
 _POOR_FIT = Caveat(
     "poor-fit",
-    "No population of individuals that the method knows fits these captures, so its interval may be too narrow. A "
-    "first capture may change the chance of another. If the classes are species, use auto:classes=species.",
+    "No population that the method knows fits these captures, so its interval may be too narrow. A "
+    "first capture may change the chance of another. For a list of species, use auto:classes=species.",
 )
 
 

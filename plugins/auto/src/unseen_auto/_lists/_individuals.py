@@ -19,7 +19,7 @@ from ._occasions import Occasions
 from ._prior import FAMILIES, shapes, spreads
 
 ASSUMPTION = (
-    "The classes are individuals, which differ only moderately in how easily they are caught, and being on one list "
+    "Marked animals or people differ only moderately in how easily they are caught, and being on one list "
     "does not change the chance of being on another."
 )
 # The number unseen may miss its candidate's expectation by this share, as for other samples.
@@ -42,7 +42,7 @@ def total(sample: Sample, level: float) -> Fit:
     shares = np.bincount(built.family[built.shape[weights.candidates]], weights.probabilities, len(FAMILIES))
     return Fit(
         posterior.quantile(0.5),
-        formula="model average for individuals",
+        formula="model average for animals or people",
         warnings=cautions(sample, weights.deviance, unexplained),
         details={
             "assumption": ASSUMPTION,

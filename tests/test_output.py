@@ -1,0 +1,93 @@
+"""What every command prints and writes."""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from click.testing import CliRunner
+
+from unseen._cli import main
+
+STUDY = "study.csv --by habitat"
+COMMANDS = [
+    f"estimate {STUDY} -m auto -m chao1 -m ace:cutoff=12",
+    f"estimate {STUDY} --incidence",
+    "estimate --example butterfly -m all --se none",
+    f"curve {STUDY} --pool --times 2,10",
+    f"curve {STUDY} --incidence --coverage 0.99 --q 0,1",
+    "curve --example butterfly --times 10",
+    f"diversity {STUDY} --equal coverage",
+    f"shared {STUDY} --pool",
+    "compare study.csv --formula habitat",
+    f"lists {STUDY} --incidence",
+    "sweep --example butterfly",
+    f"inspect {STUDY}",
+]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(rng.lognormal(-1, 1.5, 60), (9, 60))
+    rows = [["site", "habitat", *(f"k{i}" for i in range(60))]]
+    rows += [
+        [f"=long_name_of_a_plot_{i}", ["old growth", "logged", "burnt"][i % 3], *own] for i, own in enumerate(counts)
+    ]
+    with open("study.csv", "w", newline="") as file:
+        csv.writer(file).writerows(rows)
+
+    def run(line, **env):
+        result = CliRunner().invoke(main, line, env={"COLUMNS": None, **env}, catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return result
+
+    return run
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_text_fits_80_columns_in_the_users_words(run, line):
+    result = run(f"{line} --words OTUs,reads,runs", COLUMNS="80")
+    assert max(map(len, result.stdout.splitlines())) <= 80
+    assert (
+        re.findall(r"(?i).{0,30}(?<![-=:])\b(?:class|individual|occasion)(?:es|s)?\b(?![-=]).{0,20}", result.output)
+        == []
+    )
+    for lower, upper in re.findall(r"\(([\d,.]+) to ([\d,.]+)\)", result.stdout):
+        assert len(lower.partition(".")[2]) == len(upper.partition(".")[2])
+        assert not re.match(r"\d{4}", lower)
+
+
+def test_a_table_fits_in_a_pipe_too(run):
+    table = run(COMMANDS[0]).stdout.split("\n\n")[0]
+    assert "=long_name_of_a_plot_8" in table
+    assert max(map(len, table.splitlines())) <= 80
+
+
+@pytest.mark.parametrize("line", [COMMANDS[i] for i in (0, 3, 6, 7, 8, 9, 11)] + ["shared study.csv --matrix"])
+def test_a_workbook_holds_what_the_csv_does(run, line):
+    run(f"{line} -o out.xlsx"), run(f"{line} -o out.csv")
+    cells = list(openpyxl.load_workbook("out.xlsx").active.iter_rows())
+    with open("out.csv", newline="", encoding="utf-8") as file:
+        rows = list(csv.reader(file))
+    assert len(rows) > 1
+    for row, texts in zip(cells, rows, strict=True):
+        for cell, text in zip(row, texts, strict=True):
+            if cell.data_type == "n" and cell.value is not None:
+                assert cell.value == pytest.approx(float(text), rel=1e-14)
+            else:
+                assert cell.data_type != "f"
+                assert ("" if cell.value is None else str(cell.value)) == text.removeprefix("'")
+
+
+def test_compare_takes_the_workbook_that_estimate_wrote(run):
+    Path("sites.csv").write_text("site,g\n" + "".join(f"=long_name_of_a_plot_{i},{'ab'[i % 2]}\n" for i in range(9)))
+    printed = []
+    for name in ("results.xlsx", "results.csv"):
+        run(f"estimate study.csv -m chao1 -o {name}")
+        printed.append(run(f"compare {name} --metadata sites.csv --formula g").stdout)
+    assert printed[0] == printed[1]
+    assert "9 samples" in printed[0]
