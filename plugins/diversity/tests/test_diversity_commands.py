@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import unseen
 from unseen._cli import main
+from unseen.toolkit import figures
 from unseen_diversity import diversities, plot, shared, unseen_report_sections
 
 PLOTS = """plot,habitat,oak,ash,elm,yew,fir,box
@@ -107,8 +108,8 @@ def test_a_wrong_call_gets_its_cause(arguments, words):
 def test_profiles_are_coloured_by_group_and_a_heat_map_is_sorted_by_it():
     study = unseen.read("plots.csv", samples_in="rows", by="habitat")
     axes = plot(diversities(study))
-    assert [line.get_color() for line in axes.lines] == ["C0", "C0", "C1", "C1"]
-    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["wood", "hedge"]
+    assert [line.get_color() for line in axes.lines] == [figures.pen(place).colour for place in (1, 1, 0, 0)]
+    assert [text.get_text() for text in axes.get_legend().get_texts()][::2] == ["hedge", "wood"]
     axes = plot(shared(study[::2] + study[1:2]))
     assert [label.get_text() for label in axes.get_xticklabels()] == ["p1", "p2", "=p3", "p5"]
 

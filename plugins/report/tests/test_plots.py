@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import unseen
 from unseen import Sample
+from unseen.toolkit import figures
 from unseen_report import _commands, _plots, _style, plot
 
 BUTTERFLY = unseen.example("butterfly")
@@ -131,10 +132,28 @@ def test_many_samples_are_ranked():
     assert line(axes_of("samples", results), "chao1")[1].tolist() == sorted(result.estimate for result in results)
 
 
+@pytest.mark.parametrize("count", [6, 60], ids=["named", "ranked"])
+def test_samples_are_gathered_and_coloured_by_group(count):
+    samples = [Sample.from_frequencies({1: 5 + i, 2: 9}, name=f"s{i}") for i in range(count)]
+    axes = axes_of("samples", samples, "chao1", by={f"s{i}": "ba"[i % 2] for i in range(count)})
+    totals = [result.estimate for result in unseen.estimate_many(samples, "chao1")]
+    for pen, expected in ((figures.pen(0), totals[1::2]), (figures.pen(1), totals[::2])):
+        own = [line for line in axes.lines if (line.get_color(), line.get_marker()) == pen[:2]]
+        assert np.concatenate([line.get_xydata() for line in own])[:, int(count > 6)].tolist() == expected
+    assert {"a", "b"} <= {text.get_text() for text in axes.get_legend().get_texts()}
+
+
+def test_the_axes_use_the_users_words_and_names_stay_as_they_are():
+    study = unseen.Study([Sample.from_counts([1, 1, 2], name="class A")])
+    axes = axes_of("samples", study, "chao1", words="species,trees")
+    assert (axes.get_xlabel(), row_labels(axes)) == ("Total species (95% interval)", ["class A"])
+    assert axes_of("rank", BUTTERFLY, words="genera").get_xlabel() == "Rank of the genus"
+
+
 def test_names_stay_text_in_a_well_formed_svg():
     names = ["$\\frac{$", "<b>&amp;</b>", "森林", "a\x00b", "\udcff"]
-    figure = plot("samples", [Sample.from_counts([1, 1, 2], name=name) for name in names], "chao1", registry=REGISTRY)
-    svg = _style.saved(figure, "svg")
+    results = unseen.estimate_many([Sample.from_counts([1, 1, 2], name=name) for name in names], "chao1")
+    svg = _style.svg(_plots._samples.plot(results, ["chao1"] * len(names)), _style.WIDE)
     assert {*names[:3], "a\\x00b", "\\udcff"} <= set(ElementTree.fromstring(svg).itertext())
 
 

@@ -93,13 +93,14 @@ class Key:
         return [pens[group] for group in groups]
 
     def of_samples(
-        self, samples: Sequence[tuple[str | None, str | None]], seen: Sequence[float]
+        self, samples: Sequence[tuple[str | None, str | None]], seen: Sequence[float], most: str | None = None
     ) -> list[tuple[Pen, bool]]:
         """Each sample's pen, and whether it is in front, with a full line.
 
         Args:
             samples: The name and the group of each.
             seen: The classes that each observed, by which three of many are picked.
+            most: What to call the first of those, if `seen` holds something else.
         """
         if pens := self.of_groups(self.groups(samples)):
             return [(own, len(samples) <= _MOST_SAMPLES) for own in pens]
@@ -109,7 +110,8 @@ class Key:
                 self.entries = [(pen(place), shortened(name)) for place, name in enumerate(names)]
             return [(pen(place), True) for place in range(len(samples))]
         order = sorted(range(len(samples)), key=lambda i: seen[i])
-        roles = {order[-1]: self.words("Most classes seen"), order[len(order) // 2]: "Median", order[0]: "Fewest"}
+        first, last = (most, "Least") if most else (self.words("Most classes seen"), "Fewest")
+        roles = {order[-1]: first, order[len(order) // 2]: "Median", order[0]: last}
         picked = {i: pen(place) for place, i in enumerate(roles)}
         self.entries = [(picked[i], f"{role}: {shortened(names[i], 24)}") for i, role in roles.items()]
         self.entries.append((_REST, f"{len(samples) - len(picked):,} other samples"))

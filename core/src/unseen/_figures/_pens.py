@@ -17,6 +17,21 @@ class Pen(NamedTuple):
     marker: str = "o"
     dash: Any = "-"
 
+    def line(self, in_front: bool = True, among: int = 1) -> dict[str, Any]:
+        """The keywords of a sample's line and markers. Those behind are the fainter the more there are."""
+        from matplotlib.colors import to_rgba
+
+        markers = {"markerfacecolor": self.colour, "markeredgecolor": "white", "markeredgewidth": 0.4}
+        if in_front:
+            return markers | {"color": self.colour, "linewidth": 1.5, "markersize": 6, "zorder": 3}
+        opacity = min(max(4 / among**0.5, 0.25), 0.8)
+        faint = to_rgba(self.colour, opacity)
+        return markers | {"color": faint, "linewidth": 0.7, "markersize": 2 + 3 * opacity, "zorder": 2}
+
+    def band(self, among: int = 1) -> dict[str, Any]:
+        """The keywords of an interval's band, pale enough for this many to overlap."""
+        return {"color": self.colour, "alpha": min(0.18, 0.5 / among), "linewidth": 0, "zorder": 2.5}
+
 
 def pen(place: int) -> Pen:
     """The pen of the series in this place, from 0."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import unseen.cli
+from unseen.toolkit import figures
 
 if TYPE_CHECKING:
     from ._results import Comparison, Table
@@ -78,11 +78,10 @@ def command(
     unseen compare table.tsv --metadata samples.csv --formula "diet + (1|mouse)" --measure equal-coverage --q 1
     unseen compare estimates.csv --formula group
     """
-    from . import _responses
+    from . import _plot, _responses
     from ._compare import compare
 
-    if plot is not None and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
-        raise unseen.UsageError(f"{plot} must end in .svg, .png or .pdf.")
+    ending = "" if plot is None else figures.file_format(plot)
     picture = None if plot is None else output.beside(plot)
     given = click.get_current_context().params.items()
     flags = {name.removeprefix("input_"): x for name, x in given if name.startswith("input_") and x not in (None, ())}
@@ -97,8 +96,8 @@ def command(
         # The metadata describes the samples before they are pooled, and a pool keeps what its samples share.
         result = compare(inputs.read(), None if flags.keys() & {"pool", "incidence"} else inputs.metadata, **options)
     _write(result, output, table)
-    if plot is not None and picture is not None:
-        picture.write(_drawing(result, plot.suffix))
+    if picture is not None:
+        picture.write(_plot.picture(result, inputs.words, ending, unseen.cli.tell))
 
 
 def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
@@ -126,11 +125,3 @@ def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
         output.write_rows(result.to_rows(table))
         for line in [_text.heading(result), *_text.summaries(result), *_text.findings(result)]:
             unseen.cli.tell(line)
-
-
-def _drawing(result: Comparison, ending: str) -> bytes:
-    from ._plot import figure
-
-    file = io.BytesIO()
-    figure(result).savefig(file, format=ending[1:].lower(), dpi=150)
-    return file.getvalue()

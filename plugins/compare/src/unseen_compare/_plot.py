@@ -1,51 +1,47 @@
 """A comparison on a matplotlib Axes."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
 
 import unseen
+from unseen.toolkit import figures
 
 from ._cells import number
 from ._fit import Floats
 from ._results import Comparison, Member
 from ._summary import quantity
 
-_MOST_PANELS, _MOST_COLOURS, _MOST_LABELS = 4, 10, 60
+_MOST_PANELS, _MOST_LINES, _MOST_LABELS = 4, 10, 60
 _HALF = 0.38  # of a cell's width
+_NARROWEST, _HEIGHT = 3.6, 3.6  # inches: one column of a journal
+_GREY = figures.Pen(figures.GREY)
 
 Cell = tuple[str, ...]
+Pens = Mapping[str, figures.Pen]  # by the sample's name
 
 
-def plot(comparison: Comparison, axes: Any = None, *, by: str | None = None) -> Any:
+def plot(comparison: Comparison, axes: Any = None, *, by: str | None = None, words: Any = None) -> Any:
     """Draw each estimate ± its SE, with the fitted means and their intervals. Gives the Axes.
 
-    There is a cell for each combination of levels, unless `by` names one covariate to draw against.
-    """
-    from matplotlib.figure import Figure
+    Samples are coloured by their own groups, or else by the categories in the formula.
 
+    Args:
+        by: One covariate to draw against. By default there is a cell for each combination of levels.
+        words: What to call classes and individuals, such as `"species,trees"`.
+    """
     categories, quantities = _covariates(comparison)
     if by is not None and by not in (*categories, *quantities):
         columns = ", ".join(comparison.samples[0].covariates)
         raise unseen.UsageError(f"{by!r} is not in the formula, whose columns are {columns}.")
     by = by or panels(comparison)[0]
-    axes = Figure(layout="constrained").subplots() if axes is None else axes
-    if by in quantities:
-        _against(axes, comparison, str(by))
-    else:
-        _in_cells(axes, comparison, [by] if by else categories)
-    if comparison.scale == "log":
-        _log_axis(axes)
-    elif axes.get_ylim()[0] < 0:
-        axes.set_ylim(bottom=0)
-    name = quantity(comparison).rstrip(",")
-    axes.set_ylabel(textwrap.fill(name[0].upper() + name[1:], 36), parse_math=False)
-    for text in axes.legend(
-        frameon=False, fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), ncols=2
-    ).get_texts():
-        text.set_parse_math(False)
+    key = figures.Key(words=words)
+    with figures.drawing(axes, (_width(comparison, by), _HEIGHT)) as axes:
+        notes = _panel(axes, comparison, by, key)
+        figures.legend(axes, key.entries, title=key.title, notes=notes)
     return axes
 
 
@@ -55,20 +51,73 @@ def panels(comparison: Comparison) -> list[str | None]:
     return [*([None] if categories or not quantities else []), *quantities][:_MOST_PANELS]
 
 
-def figure(comparison: Comparison) -> Any:
-    """Every panel, and under them those at equal coverage."""
-    from matplotlib.figure import Figure
+def picture(comparison: Comparison, words: Any, ending: str, tell: Callable[[str], None]) -> bytes:
+    """Every panel under one legend. Those at equal coverage stand beside a single panel, and under several."""
+    each = [
+        (result, by) for result in filter(None, [comparison, comparison.at_equal_coverage]) for by in panels(result)
+    ]
+    widths = [_width(comparison, by) for by in panels(comparison)]
+    if len(each) == 2 and len(widths) == 1 and widths[0] == _NARROWEST:
+        widths *= 2
+    rows = len(each) // len(widths)
 
-    rows = [comparison, *filter(None, [comparison.at_equal_coverage])]
-    cells = len(_cells(comparison, _covariates(comparison)[0]))
-    widths = [5 if by else min(max(5, 0.75 * cells + 1), 14) for by in panels(comparison)]
-    made = Figure(figsize=(sum(widths), 3.9 * len(rows)), layout="constrained")
-    for result, row in zip(
-        rows, made.subplots(len(rows), len(widths), squeeze=False, width_ratios=widths), strict=True
-    ):
-        for by, axes in zip(panels(comparison), row, strict=True):
-            plot(result, axes, by=by)
-    return made
+    def draw(figure: Any) -> None:
+        entries: dict[tuple[figures.Pen, str], None] = {}
+        notes: dict[str, Any] = {}
+        title = ""
+        grid = figure.subplots(rows, len(widths), squeeze=False, width_ratios=widths)
+        for (result, by), axes, letter in zip(each, grid.flat, ascii_lowercase, strict=False):
+            key = figures.Key(words=words)
+            notes |= {label: mark for mark, label in _panel(axes, result, by, key)}
+            entries |= dict.fromkeys(key.entries)
+            title = title or key.title
+            axes.set_title(letter * (len(each) > 1))
+        figures.legend(figure, list(entries), title=title, notes=[(mark, label) for label, mark in notes.items()])
+
+    return figures.rendered(draw, (sum(widths), 0.4 + (_HEIGHT - 0.4) * rows), ending, tell)
+
+
+def _width(comparison: Comparison, by: str | None) -> float:
+    categories, quantities = _covariates(comparison)
+    cells = 0 if by in quantities else len(_cells(comparison, [by] if by else categories))
+    return min(max(_NARROWEST, 0.55 * cells + 1), 12)
+
+
+def _panel(axes: Any, comparison: Comparison, by: str | None, key: figures.Key) -> list[tuple[Any, str]]:
+    """Gives the legend's entries for the kinds of mark."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    categories, quantities = _covariates(comparison)
+    pens = _pens(comparison, key)
+    if by in quantities:
+        adjusted = False
+        _against(axes, comparison, str(by), pens)
+    else:
+        columns = [by] if by else categories
+        adjusted = _in_cells(axes, comparison, columns, pens)
+        if key.title in columns:  # The axis names the colours.
+            key.entries, key.title = [], ""
+    name = key.words(quantity(comparison)).rstrip(",")
+    parts = (name[0].upper() + name[1:]).replace(", estimated", ",\nestimated").splitlines()
+    axes.set_ylabel("\n".join(textwrap.fill(part, 36) for part in parts))
+    _fit_axis(axes, comparison)
+    point = Line2D([], [], color=figures.GREY, marker="o", markersize=3.5, linestyle="")
+    mean = (Patch(**_GREY.band()), Line2D([], [], color=figures.GREY))
+    what = "Adjusted mean" if adjusted else "Mean"
+    return [(point, "Estimate ± SE"), (mean, f"{what}, {100 * comparison.level:g}% interval")]
+
+
+def _pens(comparison: Comparison, key: figures.Key) -> Pens:
+    """By the samples' groups, or else by the first category, so that a group keeps its colour in every panel."""
+    members, categories = comparison.samples, _covariates(comparison)[0]
+    columns = {column: [str(member.covariates[column]) for member in members] for column in categories}
+    groups: Sequence[str | None] = [member.group for member in members]
+    if not any(groups) and categories:
+        groups = columns[categories[0]]
+    pens = key.of_groups(groups) or [figures.pen(0)] * len(members)
+    key.title = next((column for column, levels in columns.items() if levels == groups), "") if key.entries else ""
+    return {member.sample: pen for member, pen in zip(members, pens, strict=True)}
 
 
 def _covariates(comparison: Comparison) -> tuple[list[str], list[str]]:
@@ -90,78 +139,84 @@ def _cells(comparison: Comparison, columns: Sequence[str]) -> dict[Cell, list[Me
     return {cell: cells[cell] for cell in sorted(cells, key=rank)}
 
 
-def _in_cells(axes: Any, comparison: Comparison, columns: Sequence[str]) -> None:
+def _in_cells(axes: Any, comparison: Comparison, columns: Sequence[str], pens: Pens) -> bool:
+    """Gives whether the means are adjusted for other covariates."""
     cells = _cells(comparison, columns)
     means = {tuple(mean.levels.values()): mean for mean in comparison.means if list(mean.levels) == list(columns)}
-    members = [member for inside in cells.values() for member in inside]
-    spreads = (np.linspace(-_HALF, _HALF, len(inside) + 2)[1:-1] for inside in cells.values())
-    x = np.concatenate([place + spread for place, spread in enumerate(spreads)])
-    _points(axes, x, members, "C0", "Estimate ± SE")
-    if means:
-        label = _fit_label(comparison, adjusted=len(columns) < len(members[0].covariates))
-        for place, mean in enumerate(means[cell] for cell in cells):
-            ends = np.array([place - _HALF, place + _HALF])
+    for place, (cell, members) in enumerate(cells.items()):
+        x = place + np.linspace(-_HALF, _HALF, len(members) + 2)[1:-1]
+        _points(axes, x, members, pens)
+        if mean := means.get(cell):
             band = np.repeat([[mean.mean], [mean.lower], [mean.upper]], 2, axis=1)
-            _band(axes, ends, band, "C1", None if place else label)
-    else:
-        _each_fitted(axes, x, members, "C1", _fit_label(comparison))
-    labels = [[level[:30] for level in cell] or ["All samples"] for cell in cells]
-    upright = len(cells) * max(len(level) for cell in labels for level in cell) > 10 * axes.bbox.width / axes.figure.dpi
+            _band(axes, np.array([place - _HALF, place + _HALF]), band, _common(members, pens))
+        else:
+            _each_fitted(axes, x, members, _common(members, pens))
+    labels = [[figures.shortened(level, 30) for level in cell] or ["All samples"] for cell in cells]
+    upright = len(cells) * max(len(level) for cell in labels for level in cell) > 12 * axes.bbox.width / axes.figure.dpi
     names = [(", " if upright else "\n").join(cell) for cell in labels]
     step = 1 + (len(cells) - 1) // _MOST_LABELS
-    axes.set_xticks(range(0, len(cells), step), names[::step], parse_math=False, rotation=90 * upright)
+    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if len(cells) <= 12 else {"rotation": 90}
+    axes.set_xticks(range(0, len(cells), step), names[::step], **(slant if upright else {}))
     axes.set_xlim(-0.6, len(cells) - 0.4)
-    axes.set_xlabel(", ".join(columns), parse_math=False)
+    axes.set_xlabel(", ".join(map(figures.shortened, columns)))
+    return bool(means) and len(columns) < len(comparison.samples[0].covariates)
 
 
-def _against(axes: Any, comparison: Comparison, by: str) -> None:
+def _against(axes: Any, comparison: Comparison, by: str, pens: Pens) -> None:
     categories, quantities = _covariates(comparison)
     cells = _cells(comparison, categories)
-    lines = len(quantities) == 1 and len(cells) <= _MOST_COLOURS
-    if len(cells) > _MOST_COLOURS:
-        cells = {(): comparison.samples}
-    for place, (cell, members) in enumerate(cells.items()):
+    _points(axes, np.array([member.covariates[by] for member in comparison.samples], float), comparison.samples, pens)
+    for members in cells.values():
         x = np.array([member.covariates[by] for member in members], float)
-        colour, label = (f"C{place}", None) if cell else ("C1", _fit_label(comparison))
-        _points(axes, x, members, f"C{place}", ", ".join(level[:30].lstrip("_") for level in cell) or "Estimate ± SE")
-        if lines:
-            _band(axes, np.sort(x), _fitted(members)[:, np.argsort(x)], colour, label)
+        if len(quantities) == 1 and len(cells) <= _MOST_LINES:
+            _band(axes, np.sort(x), _fitted(members)[:, np.argsort(x)], _common(members, pens))
         else:
-            _each_fitted(axes, x, members, colour, label)
-    axes.set_xlabel(by, parse_math=False)
+            _each_fitted(axes, x, members, _common(members, pens))
+    axes.set_xlabel(figures.shortened(by, 45))
 
 
-def _points(axes: Any, x: Floats, members: Sequence[Member], colour: str, label: str) -> None:
+def _common(members: Sequence[Member], pens: Pens) -> figures.Pen:
+    """The pen that these samples share, or grey."""
+    first, *others = {pens[member.sample] for member in members}
+    return _GREY if others else first
+
+
+def _points(axes: Any, x: Floats, members: Sequence[Member], pens: Pens) -> None:
     estimate, se = np.array([(member.estimate, member.se) for member in members]).T
-    errors = [np.minimum(se, estimate), se]
-    bars = axes.errorbar(x, estimate, errors, fmt="o", color=colour, markersize=3.5, elinewidth=0.7, label=label)
-    bars[2][0].set_alpha(0.4)
+    size = 4 if len(pens) <= 100 else 2.5
+    for pen in dict.fromkeys(pens[member.sample] for member in members):
+        own = np.array([pens[member.sample] == pen for member in members])
+        errors = [np.minimum(se, estimate)[own], se[own]]
+        style = {"color": pen.colour, "markersize": size, "markeredgewidth": 0, "elinewidth": 0.7}
+        axes.errorbar(x[own], estimate[own], errors, fmt=pen.marker, **style)[2][0].set_alpha(0.35)
 
 
 def _fitted(members: Sequence[Member]) -> Floats:
     return np.array([(member.fitted, member.fitted_lower, member.fitted_upper) for member in members]).T
 
 
-def _band(axes: Any, x: Floats, fitted: Floats, colour: str, label: str | None) -> None:
+def _band(axes: Any, x: Floats, fitted: Floats, pen: figures.Pen) -> None:
     mean, lower, upper = np.maximum(fitted, 0)
-    axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
-    axes.plot(x, mean, color=colour, label=label)
+    axes.fill_between(x, lower, upper, **pen.band())
+    axes.plot(x, mean, **pen.line())
 
 
-def _each_fitted(axes: Any, x: Floats, members: Sequence[Member], colour: str, label: str | None) -> None:
+def _each_fitted(axes: Any, x: Floats, members: Sequence[Member], pen: figures.Pen) -> None:
     """Where each sample has a fitted value of its own."""
     mean, lower, upper = np.maximum(_fitted(members), 0)
-    axes.vlines(x, lower, upper, color=colour, alpha=0.2, linewidth=5)
-    axes.plot(x, mean, "_", color=colour, markersize=9, label=label)
+    axes.vlines(x, lower, upper, **pen.band() | {"linewidth": 5, "zorder": 1})
+    axes.plot(x, mean, "_", color=pen.colour, markersize=9)
 
 
-def _fit_label(comparison: Comparison, adjusted: bool = False) -> str:
-    return f"{'Adjusted mean' if adjusted else 'Mean'}, {100 * comparison.level:g}% interval"
-
-
-def _log_axis(axes: Any) -> None:
-    from matplotlib.ticker import LogFormatter
-
-    axes.set_yscale("log")
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+def _fit_axis(axes: Any, comparison: Comparison) -> None:
+    """One huge SE is cut off, so that it does not flatten the rest."""
+    values = [value for member in comparison.samples for value in (member.estimate, member.fitted) if value > 0] or [1]
+    low, high = axes.dataLim.intervaly
+    if comparison.scale == "log":
+        axes.set(yscale="log", ylim=(max(low, min(values) / 2) / 1.08, min(high, 2 * max(values)) * 1.08))
+        axes.set_ylabel(f"{axes.get_ylabel()}\n(log scale)")
+    else:
+        low, high = max(low, 0), min(high, 1.5 * max(values))
+        margin = 0.05 * (high - low or 1)
+        axes.set_ylim(max(low - margin, 0), high + margin)
+    figures.number_axis(axes.yaxis)

@@ -93,15 +93,13 @@ def _columns(points: Sequence[Point], *names: str) -> list[Floats]:
 
 def _panel(axes: Any, lines: list[_Line], key: figures.Key, x: str, y: str) -> None:
     drawn = [line for line in lines if line.points]
-    faintness = float(np.clip(4 / max(len(drawn), 1) ** 0.5, 0.25, 0.8))
     banded = [line for line in drawn if line.in_front]
-    shade = {"alpha": min(0.18, 0.5 / max(len(banded), 1)), "linewidth": 0, "zorder": 2.2}
     highest = 0.0
     for line in drawn:
-        _draw(axes, line, x, y, faintness)
+        _draw(axes, line, x, y, len(drawn))
     for line in banded:
         if band := _band(line, x, y):
-            axes.fill_between(*band, color=line.pen.colour, **shade)
+            axes.fill_between(*band, **line.pen.band(len(banded)))
             highest = max(highest, np.nanmax(band[2]))
 
     curves = [line.curve for line in lines]
@@ -122,22 +120,18 @@ def _panel(axes: Any, lines: list[_Line], key: figures.Key, x: str, y: str) -> N
         figures.number_axis(axis, counts=name == "size" or top > 5, spread=ends)
 
 
-def _draw(axes: Any, line: _Line, x: str, y: str, faintness: float) -> None:
+def _draw(axes: Any, line: _Line, x: str, y: str, among: int) -> None:
     size, across, up = _columns(line.points, "size", x, y)
     n = float(line.curve.size or 0)
-    style = {"color": line.pen.colour} | (
-        {"linewidth": 1.5, "zorder": 3} if line.in_front else {"linewidth": 0.7, "alpha": faintness, "zorder": 2}
-    )
+    style = line.pen.line(line.in_front, among)
     last_inside = max((size <= n).sum() - 1, 0)
     axes.plot(across[size <= n], up[size <= n], **style)
     axes.plot(across[last_inside:], up[last_inside:], linestyle=_DASHED, **style)
     marked = size == n
     if not marked.any():  # The marker is what tells apart two groups of one colour.
-        style["markerfacecolor"], marked = "white", size == size[-1]
-    else:
-        style["markeredgecolor"] = "white"
-    style |= {"markersize": 6 if line.in_front else 2 + 3 * faintness, "zorder": 4 if line.in_front else 2.1}
-    axes.plot(across[marked], up[marked], line.pen.marker, **style | {"alpha": None}, markeredgewidth=0.4)
+        marked = size == size[-1]
+        style |= {"markerfacecolor": "white", "markeredgecolor": line.pen.colour, "markeredgewidth": 0.8}
+    axes.plot(across[marked], up[marked], line.pen.marker, **style | {"zorder": style["zorder"] + 0.1})
 
 
 def _band(line: _Line, x: str, y: str) -> list[Floats] | None:
@@ -176,5 +170,5 @@ def _notes(lines: list[_Line], axes: Any) -> list[tuple[Any, str]]:
     marks = {"rarefied": mark(), "observed": mark(linestyle="", marker="o"), "extrapolated": mark(linestyle=_DASHED)}
     notes: list[tuple[Any, str]] = [(artist, part.capitalize()) for part, artist in marks.items() if part in parts]
     if axes.collections and len(levels := {line.curve.level for line in lines}) == 1:
-        notes.append((Patch(color=figures.GREY, alpha=0.2, linewidth=0), f"{100 * levels.pop():g}% interval"))
+        notes.append((Patch(**figures.Pen(figures.GREY).band()), f"{100 * levels.pop():g}% interval"))
     return notes

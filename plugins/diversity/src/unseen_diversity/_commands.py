@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
 import unseen.cli
+from unseen.toolkit import figures
 
 from ._names import PAIR_LABELS, Form
 
@@ -92,7 +93,7 @@ def diversity(
             unseen.cli.tell(f"Warning: {warning}")
     if picture:
         options["form"] = "evenness" if options["form"] == ["evenness"] else "hill"
-        _draw(diversities(samples, profile_orders(max(orders), len(samples)), **options), picture, (6.4, 4.4))
+        picture(diversities(samples, profile_orders(max(orders), len(samples)), **options))
 
 
 @click.command("shared", short_help="Estimate the classes that samples share, and their similarity.")
@@ -148,23 +149,14 @@ def shared(
     else:
         _writing.write_pairs(found, output, intervals)
     if picture:
-        side = min(4.5 + 0.1 * len(found.samples), 9)
-        _draw(found, picture, (side + 1.5, side))
+        picture(found)
 
 
-def _picture(output: unseen.cli.Output, plot: Path | None) -> unseen.cli.Output | None:
-    if plot is not None and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
-        raise unseen.UsageError(f"A plot is written as .svg, .png or .pdf, and {plot} ends in none of those.")
-    return None if plot is None else output.beside(plot)
+def _picture(output: unseen.cli.Output, plot: Path | None) -> Callable[[Any], None] | None:
+    """What draws results to the file, whose name is checked now, before the work."""
+    if plot is None:
+        return None
+    from ._plot import picture
 
-
-def _draw(results: Any, picture: unseen.cli.Output, inches: tuple[float, float]) -> None:
-    from matplotlib.figure import Figure
-
-    from ._plot import plot
-
-    assert picture.path
-    axes = plot(results, Figure(figsize=inches, layout="constrained").subplots())
-    with io.BytesIO() as file:
-        axes.figure.savefig(file, format=picture.path.suffix[1:].lower(), dpi=150)
-        picture.write(file.getvalue())
+    ending, destination = figures.file_format(plot), output.beside(plot)
+    return lambda results: destination.write(picture(results, ending, unseen.cli.tell))

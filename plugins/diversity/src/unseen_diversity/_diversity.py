@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import unseen
 from unseen import Caveat, Measurement, Sample, Status, UsageError
-from unseen.toolkit import Results, Tabular, as_sample, as_study, measure
+from unseen.toolkit import Results, Tabular, as_sample, as_study, figures, measure
 
 from ._hill._forms import observed
 from ._hill._values import SUPPORTED
@@ -129,7 +129,8 @@ def diversities(
     study = as_study(samples, registry=registry)
     if equal is not None:
         request = _Request(request.indices, _equal(request, study, equal, executor), method, level, registry)
-    return Diversities(found for own in each(request, study, "Diversity", executor) for found in own)
+    found = Diversities(one for own in each(request, study, "Diversity", executor) for one in own)
+    return figures.remember(study, found)
 
 
 @dataclass(frozen=True)

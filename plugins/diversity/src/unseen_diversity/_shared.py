@@ -14,7 +14,7 @@ import numpy as np
 
 import unseen
 from unseen import DataError, Measurement, Sample, Study, UsageError
-from unseen.toolkit import as_study, listed, measure, unknown
+from unseen.toolkit import as_study, figures, listed, measure, unknown
 
 from ._hill._counts import Floats
 from ._names import PAIR_LABELS
@@ -81,7 +81,7 @@ def shared(
     for square in (observed, *(square for stack in values.values() for square in stack)):
         below = np.tril_indices(size, -1)
         square[below] = square.T[below]
-    return Shared(list(study), observed, values, level, reasons)
+    return figures.remember(study, Shared(list(study), observed, values, level, reasons))
 
 
 def checked(index: Iterable[str] | str, level: float, registry: unseen.Catalogues | None) -> list[str]:

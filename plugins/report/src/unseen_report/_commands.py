@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import warnings
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
@@ -12,6 +12,7 @@ import click
 
 import unseen
 import unseen.cli
+from unseen.toolkit import figures
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,7 +30,6 @@ _KINDS = {
     "seen": "The distribution of the number of classes seen.",
     "samples": "Richness across samples.",
 }
-_ENDINGS = ("png", "svg", "pdf")
 _SHARED = "metadata"  # A section's option of this name is the flag with which samples are read.
 _SECTION = "section_"  # Keeps a section's option apart from the command's own parameters.
 
@@ -206,24 +206,23 @@ def plot_command(
 ) -> None:
     from . import _plots, _style, _text
 
-    ending = output.suffix.lower().removeprefix(".")
-    if ending not in _ENDINGS:
-        raise unseen.UsageError(f"{output} must end in .png, .svg or .pdf, which sets its format.")
+    ending = figures.file_format(output)
     destination = unseen.cli.Output(None, "table").beside(output)
     registry = _registry(click.get_current_context())
     unseen.estimate_many([], methods or None, registry=registry)  # A mistyped name should not wait for a large file.
     samples = inputs.read()
     for message in dict.fromkeys(warning.message for sample in samples for warning in sample.warnings):
         unseen.cli.tell(f"Warning: {message}")
-    plot = _plots.prepared(kind, samples, methods, False if se == "none" else se, level, seed, executor, registry)
-    figure = _style.figure(plot, width)
-    figure.set_figheight(height or plot.height)
-    if title:
-        figure.suptitle(_text.printable(title), fontweight="bold", parse_math=False, wrap=True)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        content = _style.saved(figure, ending)
-    if any("Glyph" in str(warning.message) for warning in caught):
-        unseen.cli.tell("Warning: The font lacks some letters in the names. A .svg file can show them.")
-    destination.write(content)
+    key = figures.Key(samples)
+    plot = _plots.prepared(kind, samples, methods, False if se == "none" else se, level, seed, executor, registry, key)
+
+    def draw(figure: Any) -> None:
+        _style.draw_on(plot.in_words(key.words), figure.add_subplot())
+        if height:  # A long legend would add to it.
+            figure.set_figheight(height)
+        if title:
+            # Wrapped here, since matplotlib's own wrapping reads dollar signs as mathematics.
+            figure.suptitle(textwrap.fill(_text.printable(title), int(10 * width)), fontweight="bold")
+
+    destination.write(figures.rendered(draw, (width, plot.height), ending, unseen.cli.tell))
     unseen.cli.tell(f"Wrote {output}. {plot.caption}")

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 import unseen
 from unseen import Sample, UsageError
+from unseen.toolkit import figures
 
 from .. import _style, _text
 from .._analysis import Analysis, Run
-from .._style import GREY, PALE, Plot
+from .._style import Plot
 
 _MOST_COUNTS = 15
 
@@ -67,22 +68,22 @@ def plot(analysis: Analysis) -> Plot:
     logarithmic = tallest > 40 * np.median(f[f > 0])
 
     def draw(axes: Axes) -> None:
-        axes.bar(j, f, color=PALE, label="Observed", log=logarithmic)
+        axes.bar(j, f, color=figures.PALE, label="Observed", log=logarithmic)
         for (label, missed, expected), pen in zip(lines, _style.pens(), strict=False):
             colour = pen["color"]
-            axes.plot(j, expected, marker=".", linewidth=1.3, label=_text.shortened(label, 40), **pen)
+            axes.plot(j, expected, marker=".", linewidth=1.3, label=figures.shortened(label, 40), **pen)
             axes.plot([0, 1], [missed, expected[0]], ":", color=colour, linewidth=1.3)
             axes.plot(0, missed, "o", color=colour, markerfacecolor="white", markersize=5.5)
         if lines:
-            axes.axvspan(-0.6, 0.5, color=GREY, alpha=0.06, linewidth=0)
+            axes.axvspan(-0.6, 0.5, color=figures.GREY, alpha=0.06, linewidth=0)
         axes.set_xlim(-0.6 if lines else 0.4, j[-1] + 0.6)
         if logarithmic:
             axes.set_ylim(0.5 * f[f > 0].min(), 1.6 * tallest)
         axes.set(xlabel="Times seen", ylabel="Classes" + " (log scale)" * int(logarithmic))
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis, counts=True)
-        _style.legend(axes)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis, counts=True)
+        figures.legend(axes)
 
     caption = "The bars are the classes seen once, twice and so on."
     if lines:

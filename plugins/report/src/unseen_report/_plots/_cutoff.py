@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from unseen import Estimate, Sample, UsageError
+from unseen.toolkit import figures
 
 from .. import _style, _text
 from .._analysis import Analysis, Run
-from .._style import GREY, Plot
+from .._style import Plot
 
 # One method of each family, all quick to refit.
 _PREFERRED = ("ace", "ice", "npmle", "wlrm", "poisson-lognormal")
@@ -40,17 +41,17 @@ def plot(analysis: Analysis) -> Plot:
             cutoffs = sorted({*sweep, *(cutoff for cutoff in _CUTOFFS if min(sweep) < cutoff < max(sweep))})
             rows = [(r.estimate, r.lower, r.upper) if (r := sweep.get(cutoff)) else [None] * 3 for cutoff in cutoffs]
             estimate, lower, upper = np.array(rows, float).T
-            axes.plot(cutoffs, estimate, marker=".", label=_text.shortened(label, 40), **pen)
+            axes.plot(cutoffs, estimate, marker=".", label=figures.shortened(label, 40), **pen)
             axes.fill_between(cutoffs, lower, np.fmin(upper, 2 * top), color=pen["color"], alpha=0.15, linewidth=0)
-        axes.axhline(observed, color=GREY, linestyle=":", linewidth=1.2, label="Observed")
+        axes.axhline(observed, color=figures.GREY, linestyle=":", linewidth=1.2, label="Observed")
         margin = 0.06 * (top - bottom)
         axes.set_yscale("log" if logarithmic else "linear")
         axes.set_ylim((bottom / 1.15, top * 1.15) if logarithmic else (bottom - margin, top + margin))
         axes.set(xlabel="Cutoff", ylabel="Total classes" + " (log scale)" * int(logarithmic))
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis, counts=True)
-        _style.legend(axes)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis, counts=True)
+        figures.legend(axes)
 
     caption = (
         "These methods model only the classes seen up to a cutoff number of times. An estimate that keeps moving with "

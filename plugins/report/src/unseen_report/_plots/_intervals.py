@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from unseen import Estimate
+from unseen.toolkit import figures
 
 from .. import _style, _text
 
@@ -24,10 +25,11 @@ def runs_off(result: Estimate, right: float) -> bool:
     return unbounded or max(result.estimate or 0, result.upper or 0) > right
 
 
-def draw_row(axes: Axes, y: float, result: Estimate, colour: str, right: float) -> None:
+def draw_row(axes: Axes, y: float, result: Estimate, pen: figures.Pen, right: float) -> None:
     """An open marker is a lower bound. An arrow means that the interval, or the estimate, goes on beyond `right`."""
     if result.estimate is None:
         return
+    colour = pen.colour
     if result.lower is not None:
         upper = np.inf if result.upper is None else result.upper
         axes.plot([min(result.lower, right), min(upper, right)], [y, y], color=colour, solid_capstyle="butt")
@@ -35,7 +37,7 @@ def draw_row(axes: Axes, y: float, result: Estimate, colour: str, right: float) 
         axes.plot(right, y, ">", color=colour, markersize=5)
     if result.estimate <= right:
         face = "white" if result.target == "lower-bound" else colour
-        axes.plot(result.estimate, y, "o", color=colour, markerfacecolor=face, markersize=5.5)
+        axes.plot(result.estimate, y, pen.marker, color=colour, markerfacecolor=face, markersize=5.5)
     else:
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         axes.annotate(
@@ -53,8 +55,8 @@ def draw_row(axes: Axes, y: float, result: Estimate, colour: str, right: float) 
 
 def label_rows(axes: Axes, labels: Sequence[str]) -> None:
     most = 24 if _style.is_narrow(axes) else 40
-    shown = [_text.shortened(label, most) for label in labels]
-    axes.set_yticks(range(len(labels)), shown, parse_math=False, fontsize=8.5 if _style.is_narrow(axes) else 9.5)
+    shown = [figures.shortened(label, most) for label in labels]
+    axes.set_yticks(range(len(labels)), shown, fontsize=8.5 if _style.is_narrow(axes) else 9)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)

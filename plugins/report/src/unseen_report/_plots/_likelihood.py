@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import cycle, islice
+from itertools import islice
 from statistics import NormalDist
 
 import numpy as np
@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from unseen import Estimate, UsageError
+from unseen.toolkit import figures
 
 from .. import _style, _text
 from .._analysis import Analysis, Run
-from .._style import COLOURS, GREY, Plot
+from .._style import Plot
 from ._counts import closest, distinct
 
 Curve = tuple[str, NDArray[np.float64], NDArray[np.float64]]
@@ -37,16 +38,16 @@ def profile(analysis: Analysis) -> Plot:
 
     def draw(axes: Axes) -> None:
         for (label, x, y), pen in zip(curves, _style.pens(), strict=False):
-            axes.plot(x, y, marker=".", markersize=3, label=_text.shortened(label, 40), **pen)
+            axes.plot(x, y, marker=".", markersize=3, label=figures.shortened(label, 40), **pen)
         threshold = f"{_text.level(analysis.request.level)} limit"
-        axes.axhline(-drop, color=GREY, linestyle=":", linewidth=1.2, label=threshold)
+        axes.axhline(-drop, color=figures.GREY, linestyle=":", linewidth=1.2, label=threshold)
         axes.set_xscale("log" if logarithmic else "linear")
         axes.set(xlim=(left, max(right, left + 1)), ylim=(floor, 0.12 * drop))
         axes.set(xlabel="Total classes" + " (log scale)" * int(logarithmic), ylabel="Log-likelihood, less its highest")
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis)
-        _style.legend(axes)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis)
+        figures.legend(axes)
 
     caption = (
         "How well each total explains the data under each model. Totals above the dotted line are, roughly, those "
@@ -96,16 +97,17 @@ def mixing(analysis: Analysis) -> Plot:
     logarithmic = low > 0 and high > 30 * low
 
     def draw(axes: Axes) -> None:
-        for (label, x, weights), colour, marker in zip(found, cycle(COLOURS), cycle("osD^"), strict=False):
+        for place, (label, x, weights) in enumerate(found):
+            colour, marker, _ = figures.pen(place)
             axes.vlines(x, 0, 100 * weights, color=colour)
-            axes.plot(x, 100 * weights, marker, color=colour, label=_text.shortened(label, 40), clip_on=False)
+            axes.plot(x, 100 * weights, marker, color=colour, label=figures.shortened(label, 40), clip_on=False)
         axes.set_xscale("log" if logarithmic else "linear")
         axes.set(xlim=(low / 1.6, high * 1.6) if logarithmic else (0, 1.1 * high or 1), ylim=(0, 102))
         what = "Chance of being seen on one occasion" if incidence else "Expected times seen"
         axes.set(xlabel=what + " (log scale)" * int(logarithmic), ylabel="Share of classes (%)")
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis)
-        _style.legend(axes)
+        figures.number_axis(axes.xaxis)
+        figures.legend(axes)
 
     caption = (
         "The fitted abundances of the rarer classes, seen or not, as a few groups of equally common ones. Most of the "

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from unseen import Estimate, UsageError
+from unseen.toolkit import figures
 
 from .. import _style, _text
-from .._style import COLOURS, GREY, Plot
+from .._style import Plot
 from ._intervals import draw_row, label_rows, reach, runs_off
 
 _LONGEST_NUMBERS = 42  # Longer ones would crowd out the plot.
@@ -27,11 +28,15 @@ def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
     numbers = [_text.total(r.estimate, r) + f"  ({_text.interval(r)})" * (r.lower is not None) for r in shown]
 
     def draw(axes: Axes) -> None:
-        axes.axvline(observed, color=GREY, linestyle=":", linewidth=1.2, label=f"Observed: {_text.whole(observed)}")
+        axes.axvline(
+            observed, color=figures.GREY, linestyle=":", linewidth=1.2, label=f"Observed: {_text.whole(observed)}"
+        )
         if first.lower is not None and len(rows) > 1:
-            axes.axvspan(first.lower, min(first.upper or right, right), color=COLOURS[0], alpha=0.1, linewidth=0)
+            axes.axvspan(
+                first.lower, min(first.upper or right, right), color=figures.pen(0).colour, alpha=0.1, linewidth=0
+            )
         for y, result in enumerate(shown):
-            draw_row(axes, y, result, COLOURS[0] if result is first else GREY, right)
+            draw_row(axes, y, result, figures.pen(0) if result is first else figures.Pen(figures.GREY), right)
             if not _style.is_narrow(axes) and max(map(len, numbers)) <= _LONGEST_NUMBERS:
                 axes.text(
                     1.02,
@@ -40,18 +45,18 @@ def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
                     transform=axes.get_yaxis_transform(),
                     va="center",
                     fontsize=8.5,
-                    color=COLOURS[0] if result is first else GREY,
+                    color=figures.pen(0).colour if result is first else figures.GREY,
                 )
         if any(result.target == "lower-bound" for result in shown):
-            axes.plot([], [], "o", color=GREY, markerfacecolor="white", markersize=5.5, label="Lower bound")
+            axes.plot([], [], "o", color=figures.GREY, markerfacecolor="white", markersize=5.5, label="Lower bound")
         label_rows(axes, [label for _, label in rows])
         if shown[0] is first:
-            axes.get_yticklabels()[0].set(fontweight="bold", color=COLOURS[0])
+            axes.get_yticklabels()[0].set(fontweight="bold", color=figures.pen(0).colour)
         margin = 0.03 * (right - left)
         axes.set_xlim(left - margin, right + margin)
         axes.set_xlabel(f"Total classes ({_text.level(first.level)} interval)")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.legend(axes, columns=1)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.legend(axes)
 
     caption = (
         f"Each method's estimate of the total, with its {_text.level(first.level)} interval. An interval holds only "

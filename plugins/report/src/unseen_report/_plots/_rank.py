@@ -4,10 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from unseen import UsageError
+from unseen.toolkit import figures
 
-from .. import _style, _text
+from .. import _text
 from .._analysis import Analysis
-from .._style import COLOURS, GREY, Plot
+from .._style import Plot
 
 _MOST_MARKED = 80
 
@@ -25,17 +26,17 @@ def plot(analysis: Analysis) -> Plot:
     what = "Occasions" if sample.kind == "incidence" else "Times seen"
 
     def draw(axes: Axes) -> None:
-        axes.plot(ranks, heights, color=COLOURS[0], marker="." if marked else "", label="Observed")
+        axes.plot(ranks, heights, color=figures.pen(0).colour, marker="." if marked else "", label="Observed")
         if sample.abundant:
             label = f"Seen more than {sample.lumped_above:,} times"
-            axes.axvspan(0, sample.abundant + 0.5, color=GREY, alpha=0.12, linewidth=0, label=label)
-            _style.legend(axes)
+            axes.axvspan(0, sample.abundant + 0.5, color=figures.GREY, alpha=0.12, linewidth=0, label=label)
+            figures.legend(axes)
         axes.set_yscale("log")
         axes.set(xlim=(0, 1.02 * sample.observed + 0.5), ylim=(counts[-1] / 1.3, counts[0] * 1.3))
         axes.set(xlabel="Rank of the class", ylabel=f"{what} (log scale)")
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis, counts=True)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis, counts=True)
 
     caption = "The classes from the commonest to the rarest. The steeper the fall, the more unequal they are."
     if singletons := sample.f(1):

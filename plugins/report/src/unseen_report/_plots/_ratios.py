@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from unseen import UsageError
+from unseen.toolkit import figures
 
 from .. import _style, _text
 from .._analysis import Analysis
-from .._style import GREY, INK, PALE, Plot
+from .._style import Plot
 
 _MOST_RATIOS = 15
 _SHAPES = {
@@ -41,10 +42,10 @@ def ratio(analysis: Analysis) -> Plot:
     logarithmic = ratios.max() > 8 * ratios.min()
 
     def draw(axes: Axes) -> None:
-        axes.vlines(j, ratios / spread, ratios * spread, color=PALE, linewidth=1.6)
-        axes.plot(j, ratios, "o", color=INK, markersize=4, label="Observed", zorder=3)
+        axes.vlines(j, ratios / spread, ratios * spread, color=figures.PALE, linewidth=1.6)
+        axes.plot(j, ratios, "o", color=figures.INK, markersize=4, label="Observed", zorder=3)
         for (label, values), pen in zip(curves, _style.pens(), strict=False):
-            axes.plot(values, label=_text.shortened(label, 40), **pen)
+            axes.plot(values, label=figures.shortened(label, 40), **pen)
             axes.plot(0, values[0], "o", color=pen["color"], markerfacecolor="white", markersize=5.5, clip_on=False)
         axes.set_xlim(-0.4 if curves else j[0] - 0.5, j[-1] + 0.5)
         axes.set_yscale("log" if logarithmic else "linear")
@@ -52,9 +53,9 @@ def ratio(analysis: Analysis) -> Plot:
         divisor = f"(({sample.occasions} − j) f(j))" if sample.occasions else "f(j)"
         axes.set(xlabel="Times seen, j", ylabel=f"(j + 1) f(j + 1) / {divisor}" + ", log scale" * int(logarithmic))
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis)
-        _style.legend(axes, columns=3)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis)
+        figures.legend(axes)
 
     level = _text.level(analysis.request.level)
     caption = (
@@ -80,14 +81,14 @@ def log_ratio(analysis: Analysis) -> Plot:
     margin = _normal_quantile(analysis) * se
 
     def draw(axes: Axes) -> None:
-        axes.vlines(j, values - margin, values + margin, color=PALE, linewidth=1.6)
-        axes.plot(j, values, "o-", color=INK, markersize=4, linewidth=0.8, label="Observed")
-        axes.axhline(values[0], color=GREY, linestyle="--", linewidth=1, label="If equally common")
+        axes.vlines(j, values - margin, values + margin, color=figures.PALE, linewidth=1.6)
+        axes.plot(j, values, "o-", color=figures.INK, markersize=4, linewidth=0.8, label="Observed")
+        axes.axhline(values[0], color=figures.GREY, linestyle="--", linewidth=1, label="If equally common")
         axes.set(xlabel="Times seen, j", ylabel="Log ratio")
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis)
-        _style.legend(axes)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis)
+        figures.legend(axes)
 
     caption = (
         "The log of the counts, relative to those that equally common classes would give. It is straight if the "

@@ -2,110 +2,155 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from unseen import Estimate, UsageError
+from unseen.toolkit import figures
 
-from .. import _style, _text
+from .. import _text
 from .._analysis import names
-from .._style import COLOURS, GREY, INK, Plot
+from .._style import Plot
 from ._intervals import draw_row, label_rows, reach, runs_off
 
+_MOST_METHODS = 8
 _MOST_NAMED = 40
 _MOST_VECTORS = 1500
 
-Row = dict[str, Estimate]  # One sample's results, by method.
+
+@dataclass(frozen=True)
+class _Row:
+    """One sample's results by method, and its group's pen."""
+
+    name: str
+    results: dict[str, Estimate]
+    group: figures.Pen | None
+
+    @property
+    def observed(self) -> int:
+        return max(result.observed for result in self.results.values())
+
+    def pen(self, method: str, methods: list[str]) -> figures.Pen:
+        """Colour is the group's where there are groups. Several methods are then told apart by their markers."""
+        own = figures.pen(methods.index(method))
+        if self.group is None:
+            return own
+        return self.group if len(methods) == 1 else own._replace(colour=self.group.colour)
 
 
-def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
-    """A row for each of a few samples, in their own order. Many are ranked instead."""
+def plot(results: Sequence[Estimate], labels: Sequence[str], key: figures.Key | None = None) -> Plot:
+    """A row for each of a few samples, in their own order within their groups. Many are ranked instead."""
+    methods, key = list(dict.fromkeys(labels)), key or figures.Key(results)
     if all(result.estimate is None for result in results):
         raise UsageError("No sample has an estimate.")
-    if len(set(labels)) > len(COLOURS):
-        raise UsageError(f"The samples plot can tell {len(COLOURS)} methods apart, and there are {len(set(labels))}.")
+    if len(methods) > _MOST_METHODS:
+        raise UsageError(f"The samples plot can tell {_MOST_METHODS} methods apart, and there are {len(methods)}.")
     # Samples may share a name, or have none. A method's second result for a name belongs to a second sample.
     seen: Counter[tuple[str | None, str]] = Counter()
-    grouped: dict[tuple[str | None, int], Row] = defaultdict(dict)
+    samples: dict[tuple[str | None, int], dict[str, Estimate]] = defaultdict(dict)
     for result, label in zip(results, labels, strict=True):
         seen[result.sample, label] += 1
-        grouped[result.sample, seen[result.sample, label]][label] = result
-    colours = dict(zip(dict.fromkeys(labels), COLOURS, strict=False))
-    rows = list(grouped.values())
-    if len(rows) > _MOST_NAMED:
-        return _ranked(rows, colours, results[0].level)
-    return _named(rows, names(name for name, _ in grouped), colours, results[0].level)
+        samples[result.sample, seen[result.sample, label]][label] = result
+    groups = key.groups((name, next(iter(own.values())).group) for (name, _), own in samples.items())
+    pens = key.of_groups(groups)
+    rows = list(map(_Row, names(name for name, _ in samples), samples.values(), pens or repeat(None)))
+    if ranked := len(rows) > _MOST_NAMED:
+        rows.sort(key=lambda row: next(iter(row.results.values())).estimate or row.observed)
+    places: dict[object, int] = {pen: place for place, (pen, _) in enumerate(key.entries)}
+    rows.sort(key=lambda row: places.get(row.group, 0))
+    return (_ranked if ranked else _named)(rows, methods, results[0].level, key)
 
 
-def _observed(row: Row) -> int:
-    return max(result.observed for result in row.values())
+def _legend(axes: Axes, rows: list[_Row], methods: list[str], key: figures.Key, observed: Line2D, hollow: bool) -> None:
+    marks: list[tuple[Any, str]] = []
+    for place, label in enumerate(methods):
+        pen = figures.pen(place)
+        colour = figures.GREY if key.entries else pen.colour
+        bound = hollow and any(row.results[label].target == "lower-bound" for row in rows if label in row.results)
+        mark = Line2D([], [], color=colour, marker=pen.marker, markerfacecolor="white" if bound else colour)
+        marks.append((mark, ("{}" if len(methods) > 1 else "Estimate ({})").format(figures.shortened(label, 24))))
+    # The markers are the methods' where there are several.
+    groups = [(pen._replace(marker="") if len(methods) > 1 else pen, name) for pen, name in key.entries]
+    if groups and [name for _, name in groups] == [row.name for row in rows]:  # Pools, which their rows name.
+        groups = []
+    title = key.title if groups or not key.entries else ""
+    figures.legend(axes, groups, title=title, notes=[*marks, (observed, "Observed")])
 
 
-def _named(rows: list[Row], titles: list[str], colours: dict[str, str], level: float) -> Plot:
-    results = [result for row in rows for result in row.values()]
+def _named(rows: list[_Row], methods: list[str], level: float, key: figures.Key) -> Plot:
+    results = [result for row in rows for result in row.results.values()]
     right = max(reach(results), *(result.estimate or 0 for result in results), 1)
 
     def draw(axes: Axes) -> None:
         for y, row in enumerate(rows):
-            for place, (label, result) in enumerate(row.items()):
-                draw_row(axes, y + 0.7 * (place - (len(row) - 1) / 2) / len(row), result, colours[label], right)
-            if all(result.estimate is None for result in row.values()):
+            for place, (label, result) in enumerate(row.results.items()):
+                shift = 0.7 * (place - (len(row.results) - 1) / 2) / len(row.results)
+                draw_row(axes, y + shift, result, row.pen(label, methods), right)
+            if all(result.estimate is None for result in row.results.values()):
                 where = axes.get_yaxis_transform()
-                axes.text(0.98, y, "no estimate", transform=where, ha="right", va="center", color=GREY, fontsize=8)
-        observed = [_observed(row) for row in rows]
-        axes.plot(observed, range(len(rows)), "|", color=INK, markersize=10, markeredgewidth=1.4, label="Observed")
-        for label, colour in colours.items():
-            bound = any(row[label].target == "lower-bound" for row in rows if label in row)
-            face = "white" if bound else colour
-            axes.plot([], [], "o-", color=colour, markerfacecolor=face, label=_text.shortened(label, 24))
-        label_rows(axes, titles)
+                axes.text(0.98, y, "no estimate", transform=where, ha="right", va="center", color=figures.GREY, size=8)
+        mark: dict[str, Any] = {"color": figures.INK, "markersize": 10, "markeredgewidth": 1.4, "label": "Observed"}
+        (observed,) = axes.plot([row.observed for row in rows], range(len(rows)), "|", **mark)
+        label_rows(axes, [row.name for row in rows])
         axes.set_xlim(-0.02 * right, 1.03 * right)
         axes.set_xlabel(f"Total classes ({_text.level(level)} interval)")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.legend(axes, columns=1)
+        figures.number_axis(axes.xaxis, counts=True)
+        _legend(axes, rows, methods, key, observed, hollow=True)
 
     caption = f"Each sample's estimated total with its {_text.level(level)} interval, and the number observed in it."
-    caption += " An open circle is a lower bound." * any(result.target == "lower-bound" for result in results)
+    caption += " An open marker is a lower bound." * any(result.target == "lower-bound" for result in results)
     caption += " An arrow runs off the scale." * any(runs_off(result, right) for result in results)
-    step = 0.16 + 0.1 * max(map(len, rows))
-    return Plot("Richness across samples", caption, draw, height=1.2 + 0.15 * len(colours) + step * len(rows))
+    step = 0.09 + 0.1 * max(len(row.results) for row in rows)
+    return Plot("Richness across samples", caption, draw, height=1.5 + step * len(rows))
 
 
-def _ranked(rows: list[Row], colours: dict[str, str], level: float) -> Plot:
-    def key(row: Row) -> float:
-        return next(iter(row.values())).estimate or _observed(row)
-
-    rows = sorted(rows, key=key)
-    rank = np.arange(1, len(rows) + 1)
-    results = [result for row in rows for result in row.values()]
+def _ranked(rows: list[_Row], methods: list[str], level: float, key: figures.Key) -> Plot:
+    blocks = [list(block) for _, block in groupby(rows, key=lambda row: row.group)]
+    gap = 0.1 * len(rows) / max(len(blocks), 4)
+    starts = np.cumsum([1, *(len(block) + gap for block in blocks)])
+    results = [result for row in rows for result in row.results.values()]
     totals = [result.estimate for result in results if result.estimate is not None]
     uppers = [result.upper for result in results if result.upper is not None]
-    top = max(*totals, min(max(uppers, default=0), 2 * max(totals)))
+    top = max(*totals, min(max(uppers, default=0), 1.5 * max(totals)))
     logarithmic = top > 12 * np.median(totals)
-    bottom = min(_observed(row) or top for row in rows) / 1.3 if logarithmic else 0
-    size = float(np.clip(45 / len(rows) ** 0.5, 1.2, 4))
+    bottom = min(row.observed or top for row in rows) / 1.3 if logarithmic else 0
+    size = float(np.clip(55 / len(rows) ** 0.5, 1.2, 4.5))
     common: dict[str, Any] = {"rasterized": len(rows) > _MOST_VECTORS, "markersize": size, "markeredgewidth": 0}
 
     def draw(axes: Axes) -> None:
-        for label, colour in colours.items():
-            found = [row.get(label) for row in rows]
-            estimate, lower, upper = np.array(
-                [(r.estimate, r.lower, r.upper) if r else [None] * 3 for r in found], float
-            ).T
-            ends = np.column_stack([lower, np.fmin(upper, 2 * top), np.full(len(rows), np.nan)])
-            width = min(50 * axes.figure.bbox.width / axes.figure.dpi / len(rows), 2)
-            axes.plot(np.repeat(rank, 3), ends.ravel(), color=colour, alpha=0.3, linewidth=max(width, 0.3), **common)
-            axes.plot(rank, estimate, "o", color=colour, label=_text.shortened(label, 24), zorder=3, **common)
-        axes.plot(rank, [_observed(row) for row in rows], "s", color=GREY, label="Observed", **common)
+        inches = axes.figure.bbox.width / axes.figure.dpi
+        width = float(np.clip(50 * inches / len(rows), 0.3, 2))
+        for start, block in zip(starts, blocks, strict=False):
+            rank = start + np.arange(len(block))
+            for label in methods:
+                colour, marker, _ = block[0].pen(label, methods)
+                found = [row.results.get(label) for row in block]
+                estimate, lower, upper = np.array(
+                    [(r.estimate, r.lower, r.upper) if r else [None] * 3 for r in found], float
+                ).T
+                ends = np.column_stack([lower, np.fmin(upper, 2 * top), np.full(len(block), np.nan)])
+                axes.plot(np.repeat(rank, 3), ends.ravel(), color=colour, alpha=0.3, linewidth=width, **common)
+                axes.plot(rank, estimate, marker, color=colour, label=label, zorder=3, **common)
+            seen = [row.observed for row in block]
+            axes.plot(rank, seen, "_", color=figures.INK, label="Observed", **common)[0].set_markeredgewidth(0.8)
         axes.set_yscale("log" if logarithmic else "linear")
-        axes.set(xlim=(-0.01 * len(rows), 1.01 * len(rows) + 1), ylim=(bottom, 1.05 * top))
-        axes.set(xlabel="Samples, from poorest to richest", ylabel="Total classes" + " (log scale)" * int(logarithmic))
+        axes.set(xlim=(-0.01 * len(rows), starts[-1] - gap + 0.01 * len(rows)), ylim=(bottom, 1.05 * top))
+        axes.set_xlabel("Samples, from poorest to richest" + " in each group" * (len(blocks) > 1))
+        axes.set_ylabel("Total classes" + " (log scale)" * int(logarithmic))
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis, counts=True)
-        _style.legend(axes, marker_scale=5 / size)
+        if len(blocks) > 1:
+            titles = [figures.shortened(name, 20) for _, name in key.entries]
+            crowded = max(map(len, titles)) * len(rows) / min(map(len, blocks)) > 11 * inches
+            axes.set_xticks((starts[:-1] + starts[1:] - gap - 1) / 2, titles, rotation=90 * crowded)
+        else:
+            figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis, counts=True)
+        _legend(axes, rows, methods, key, Line2D([], [], color=figures.INK, marker="_", linestyle=""), hollow=False)
 
     caption = (
         f"The samples in order of their estimates, with {_text.level(level)} intervals as pale lines, and the number "

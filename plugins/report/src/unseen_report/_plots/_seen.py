@@ -6,10 +6,11 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from unseen import UsageError
+from unseen.toolkit import figures
 
 from .. import _style
 from .._analysis import Analysis, Run
-from .._style import GREY, PALE, Plot
+from .._style import Plot
 
 _APPROXIMATIONS = 3
 
@@ -20,15 +21,15 @@ def plot(analysis: Analysis) -> Plot:
 
     def draw(axes: Axes) -> None:
         edges = [seen[0] - 0.5, *((a + b) / 2 for a, b in pairwise(seen)), seen[-1] + 0.5]
-        axes.stairs(found["exact"], edges, fill=True, color=PALE, label="Exact")
+        axes.stairs(found["exact"], edges, fill=True, color=figures.PALE, label="Exact")
         nearest = islice(found["approximations"].items(), _APPROXIMATIONS)
         for (name, probabilities), pen in zip(nearest, _style.pens(), strict=False):
             axes.plot(seen, probabilities, marker="." if len(seen) < 30 else "", linewidth=1.3, label=name, **pen)
-        axes.axvline(observed, color=GREY, linestyle=":", linewidth=1.2, label="This sample")
+        axes.axvline(observed, color=figures.GREY, linestyle=":", linewidth=1.2, label="This sample")
         axes.set(xlim=(edges[0], edges[-1]), xlabel="Classes seen", ylabel="Probability")
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.legend(axes, columns=3)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.legend(axes)
 
     caption = (
         f"How many classes a sample of this size would see, if there were the {found['classes']:,} that {run.label} "

@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from unseen import UsageError
+from unseen.toolkit import figures
 
-from .. import _style, _text
+from .. import _style
 from .._analysis import Analysis
-from .._style import PALE, Plot
+from .._style import Plot
 
 _USUAL_KERNEL = "li-racine"
 _MOST_COUNTS = 30
@@ -26,14 +27,14 @@ def plot(analysis: Analysis) -> Plot:
     logarithmic = f.max() > 40 * np.median(f[f > 0])
 
     def draw(axes: Axes) -> None:
-        axes.bar(j, f, color=PALE, label="Observed", log=logarithmic)
+        axes.bar(j, f, color=figures.PALE, label="Observed", log=logarithmic)
         for (label, smoothed), pen in zip(lines, _style.pens(), strict=False):
             axes.plot(j[: len(smoothed)], smoothed[: len(j)], marker=".", linewidth=1.3, label=label, **pen)
         axes.set(xlim=(0.4, j[-1] + 0.6), xlabel="Times seen", ylabel="Classes" + " (log scale)" * int(logarithmic))
         axes.grid(visible=True, axis="y")
-        _style.number_axis(axes.xaxis, counts=True)
-        _style.number_axis(axes.yaxis, counts=True)
-        _style.legend(axes)
+        figures.number_axis(axes.xaxis, counts=True)
+        figures.number_axis(axes.yaxis, counts=True)
+        figures.legend(axes)
 
     caption = (
         "The bars are the classes seen once, twice and so on. Each line is the smoothed table, as far as its method "
@@ -53,7 +54,7 @@ def _smoothed(analysis: Analysis) -> Iterator[tuple[str, NDArray[np.float64]]]:
                 if (bandwidth := result.details.get("bandwidth")) is not None:
                     label += f", bandwidth {bandwidth:.2g}"
                 reason = None
-                yield _text.shortened(label, 45), np.array(smoothed, float)
+                yield figures.shortened(label, 45), np.array(smoothed, float)
             elif reason and result.warnings:
                 reason = result.warnings[-1].message
     if reason:
