@@ -37,6 +37,7 @@ class Ratio(GoodnessOfFit):
         ratios = curve.ratio(j[:-1].astype(float))
         expected = f[:-1] * ratios if options.expected == "one-step" else f[0] * ratios.cumprod()
 
+        # Her section 4.5.2 describes the recursive form. The one-step form gives the p-values of her Table 4.9.
         # A smoothed fit spans gaps, from which one step predicts nothing.
         cells = f[:-1] > 0 if options.expected == "one-step" else np.full(len(ratios), True)
         j, observed, expected = j[1:][cells], f[1:][cells], expected[cells]

@@ -28,7 +28,8 @@ class Selection:
         self._f = f = np.column_stack([batch.f(x) for x in range(1, 2 * HIGHEST_ORDER + 1)])
         self._bounds = bounds = lower_bounds(f, batch.occasions)
         self._totals = batch.observed[:, None] + bounds.unseen
-        # Equation 20: the logarithm of a bound is asymptotically normal.
+        # Equation 20: the logarithm of a bound is asymptotically normal. Bootstrap limits could not choose an order:
+        # a replicate's bounds never fall with it, so the highest would win but for Monte Carlo noise.
         with np.errstate(all="ignore"):
             self._limits = self._totals * np.exp(-_Z * np.sqrt(bounds.variance) / self._totals)
 

@@ -1,6 +1,8 @@
 """The approximations to the distribution of K: section 6.4, and the Poisson-binomial of section 7.2.1.
 
-Each returns its parameters, the first value of K that it covers, and the probabilities from there on.
+Each returns its parameters, the first value of K that it covers, and the probabilities from there on. From `normal`
+to `polya`, the parameters come from the exact mean and variance. The Poissons, the normal and the Poisson-binomial put
+some probability outside 1 … min(N, M). Negative probabilities are kept, as in the thesis.
 """
 
 import math

@@ -184,7 +184,9 @@ def _assessed(problem: Problem, solution: Solution) -> Solution:
 def _errors(problem: Problem, model: Model, total: float) -> tuple[float, float]:
     """The variance of N, and how far the Poisson-binomial approximation lowers it.
 
-    In large samples every criterion is weighted least squares, and so has a sandwich variance.
+    In large samples every criterion is weighted least squares, and so has a sandwich variance. The curvature of the
+    pseudo-likelihood would give intervals that are too narrow, as the thesis found. The Poisson-binomial overstates
+    the variance of K, which acts like up to one extra repeat in each subsample.
     """
     layout, population = problem.layout, model.population(total)
     if model.name == "equal" and len(layout.blocks) == 1 and problem.criterion != "poisson-binomial":

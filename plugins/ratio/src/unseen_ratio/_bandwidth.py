@@ -47,7 +47,7 @@ def plug_in(f: Floats, kernel: str, arm: int) -> Floats:
 
 
 def _wang_van_ryzin(p: Floats, classes: Floats, kernel: str, arm: int) -> Floats:
-    """The closed forms 5.14 and 5.15."""
+    """The closed forms 5.14 and 5.15. They ignore the edge at y = 1, and so smooth less than a search would."""
     n = arm if kernel == "uniform" else 1
     p = np.pad(p, ((0, 0), (n + 1, n + 1)))
 

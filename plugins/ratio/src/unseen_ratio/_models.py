@@ -146,6 +146,7 @@ def _katz(solution: Solution, cutoff: int, centre: float) -> CurveFit | str:
     if not beta0 + beta1 * (cutoff - 1) > 0:
         return "root-in-range"
     # The paper's b > 0. Here it asks for a negative binomial shape, β0/β1, above the mean of j.
+    # That reading gives both its Table 1, where model 1/1 is chosen, and its Table 2, where 1/0 is.
     if not beta0 - beta1 * centre > 0:
         return "too-dispersed"
     return CurveFit(Line(solution.parameters, cutoff, "linear"), solution.covariance)
