@@ -1,5 +1,7 @@
 """Samples on which an estimate or a curve could mislead."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -96,3 +98,17 @@ def test_an_interval_below_the_assumption_free_limit_warns():
     butterfly = unseen.example("butterfly")
     found = unseen.estimate_many([butterfly], ["good-turing", "ace", "auto"])
     assert ["below-lower-limit" in warnings(result) for result in found] == [True, False, False]
+
+
+def test_a_counter_is_counts_whatever_its_keys():
+    result = unseen.estimate(Counter({101: 1, 102: 1, 103: 4}))
+    assert (result.observed, result.individuals) == (3, 6)
+    assert "from_frequencies" not in str(result.warnings)
+
+
+@pytest.mark.parametrize("command", ["estimate", "curve", "diversity", "report", "plot counts"])
+def test_a_folder_is_no_output_file(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(main, [*command.split(), "--example", "butterfly", "-o", "newdir/"])
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "is a folder" in result.stderr

@@ -24,15 +24,8 @@ _STYLES = {"json": "json", "csv": "csv", "tsv": "csv", _WORKBOOK: "csv"}
 _NOT_WRITTEN = ("xls", "ods", "parquet", "gz")
 
 
-class _Destination(click.Path):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if isinstance(value, str) and value.endswith(("/", os.sep)):  # A Path would forget that.
-            self.fail(f"{value!r} is a folder. Name a file.", param, ctx)
-        return super().convert(value, param, ctx)
-
-
 output_option = click.option(
-    "-o", "--output", type=_Destination(dir_okay=False, path_type=Path), metavar="FILE", help="Write to this file."
+    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Write to this file."
 )
 
 
@@ -134,6 +127,11 @@ def check_destination(path: Path | None, inputs: tuple[str, ...] = ()) -> None:
     """Refuse a destination before the work is done, where that can be foreseen."""
     if path is None:
         return
+    # A Path forgets a final slash, so it is looked for in what was typed. That serves plugins' own flags too.
+    context = click.get_current_context(silent=True)
+    typed = context.meta.get("unseen.arguments", ()) if context else ()
+    if any(word.endswith((f"{path.name}/", path.name + os.sep)) for word in typed):
+        raise UsageError(f"{path}/ is a folder. Name a file.")
     if not path.parent.is_dir():
         raise UsageError(f"{path} cannot be written: the folder {path.parent} does not exist.")
     if path.is_file() and any(os.path.exists(source) and path.samefile(source) for source in inputs):

@@ -42,7 +42,7 @@ def _heading(headings: Iterable[str | None], known: Mapping[str, Sequence[str]])
 
 def _numbered(classes: Sequence[str] | None) -> str:
     """`ASV_12` under the customary heading `#OTU ID` is an ASV."""
-    for prefix, plural in (("asv", "ASVs"), ("otu", "OTUs")):
+    for prefix, plural in (("asv", "ASVs"), ("otu", "OTUs"), ("(?:spp?|species)", "species")):
         if share(classes, re.compile(rf"(?i){prefix}[ _.-]?[0-9]").match) >= _MOST_NAMES:
             return plural
     return ""

@@ -121,7 +121,7 @@ def strays(shallow: Sequence[Response], depth: int) -> Caveat:
     named = listed((f"{response.sample} ({response.depth:,})" for response in shallow), most=8)
     return Caveat(
         "shallow-samples",
-        f"Far shallower than the rest, which have at least {depth:,} {shallow[0].unit}: {named}. Estimates change "
+        f"With under half the {shallow[0].unit} of most samples: {named}. Estimates change "
         f"with depth, so such a sample biases its group's mean. Given counts with no lumped tail, --depth {depth} "
         "compares the rest without it.",
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from unseen import Caveat, ReportTable
+from unseen.toolkit import rounded
 
 from ._caveats import LEADING, NO_SINGLETONS
 from ._results import Coefficient, Comparison, Pair, Test, label
@@ -65,7 +66,8 @@ def _means(result: Comparison) -> ReportTable:
     for mean in result.means:
         row = _named(result, mean.levels, label(mean.levels)) | mean.model_dump(exclude={"levels"}, exclude_none=True)
         if beside and beside.coverage:
-            row[f"at {percent(beside.coverage)}"] = reached.get(tuple(mean.levels.items()))
+            at_coverage = reached.get(tuple(mean.levels.items()))
+            row[f"at {percent(beside.coverage)}"] = rounded(mean.mean, mean.lower, mean.upper, beside=[at_coverage])[-1]
         rows.append(row)
     caption = "Geometric means" if result.scale == "log" else "Means"
     if result.depth is not None:

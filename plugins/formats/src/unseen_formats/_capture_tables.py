@@ -109,7 +109,7 @@ class HistoryColumns(unseen.Reader):
                 histories[history] += source.counts([cell], line, (number or 0) + 1)[0]
         names = [header[i] or f"column {i + 1}" for i in marks]
         source.note(f"The {len(marks)} occasions are {listed(names, most=8)}.")
-        source.note("Each line is one animal." if number is None else f"Column {number + 1} counts the animals.")
+        source.note("Each line is one class." if number is None else f"Column {number + 1} counts the classes.")
         if unused := [heading for i, heading in enumerate(header) if heading and i not in (*marks, number)]:
             source.note(f"Left out: {listed(unused, most=8)}.")
         if never := histories["0" * len(marks)]:

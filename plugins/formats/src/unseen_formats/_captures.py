@@ -229,6 +229,6 @@ class Histories(unseen.Reader):
         _check(source, records)
         if _are_nested_lists(source.preview[title_rows(source) :]):
             source.note("If this is a frequency table, use --layout frequencies.")
-        source.note("Each line is one animal." if number is None else f"Column {number + 1} counts the animals.")
+        source.note("Each line is one class." if number is None else f"Column {number + 1} counts the classes.")
         animals = [1 if number is None else _animals(source, record, number - 1) for record in records]
         return [_sample(source, records, animals, None)]

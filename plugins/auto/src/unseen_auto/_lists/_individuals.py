@@ -42,7 +42,7 @@ def total(sample: Sample, level: float) -> Fit:
     shares = np.bincount(built.family[built.shape[weights.candidates]], weights.probabilities, len(FAMILIES))
     return Fit(
         posterior.quantile(0.5),
-        formula="model average for animals or people",
+        formula="model average for captures",
         warnings=cautions(sample, weights.deviance, unexplained),
         details={
             "assumption": ASSUMPTION,
