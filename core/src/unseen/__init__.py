@@ -36,7 +36,7 @@ from ._contract._populations import Populations
 from ._contract._progress import progress
 from ._contract._protocols import Estimator, GoodnessOfFit, Options, SEMethod
 from ._contract._results import Estimate, Goodness, Interval
-from ._contract._section import ReportData, ReportPlot, ReportSection, ReportTable
+from ._contract._section import ReportData, ReportPlot, ReportProse, ReportSection, ReportTable, ReportValues
 from ._data._batch import Batch
 from ._data._caveat import Caveat
 from ._data._errors import DataError, PluginError, UnseenError, UsageError
@@ -82,8 +82,10 @@ __all__ = [
     "Registry",
     "ReportData",
     "ReportPlot",
+    "ReportProse",
     "ReportSection",
     "ReportTable",
+    "ReportValues",
     "SEMethod",
     "Sample",
     "Source",

@@ -316,16 +316,41 @@ def test_the_plot_shows_the_estimates_and_the_fit():
     assert line.get_ydata().tolist() == [m.fitted for m in result.samples]
 
 
-def test_the_report_section(files):
-    given, (section,) = samples(5000), unseen_report_sections()
+def section_blocks(given, **options):
+    (section,) = unseen_report_sections()
     results, registry = unseen.estimate_many(given, "chao1"), unseen.Registry.installed()
     data = unseen.ReportData(samples=given, results=results, method="chao1", level=0.95, seed=0, registry=registry)
-    assert list(section.blocks(data, section.Options())) == []
-    *rest, picture = section.blocks(data, section.Options(metadata="meta.csv", formula="group"))
-    *_, table = (block for block in rest if isinstance(block, unseen.ReportTable))
-    assert table.rows[1]["estimate"] == compare(given, GROUPS, "group", method="chao1").coefficients[1].estimate
+    return list(section.blocks(data, section.Options(**options)))
+
+
+def test_the_report_section(files):
+    given = samples(5000)
+    assert section_blocks(given) == []
+    *rest, prose, picture = section_blocks(given, metadata="meta.csv", formula="group")
+    _, pairs = (block for block in rest if isinstance(block, unseen.ReportTable))
+    (pair,) = compare(given, GROUPS, "group", method="chao1").pairs
+    assert pairs.rows[0]["Difference"] == (pair.estimate, pair.lower, pair.upper)
     assert "depth-subsampled" in {getattr(block, "code", None) for block in rest}
+    assert "a common depth of 500 individuals" in prose.methods
+    assert "Holm" not in prose.methods + prose.citation
     assert picture.draw(Figure().subplots()).get_xlabel() == "group"
+
+
+def test_the_report_section_compares_the_samples_own_groups_even_if_they_are_numbers():
+    given = [replace(sample, group=str(place % 3)) for place, sample in enumerate(samples(500))]
+    *rest, prose, _ = section_blocks(given)
+    means, pairs = (block.rows for block in rest if isinstance(block, unseen.ReportTable))
+    assert ([(row["group"], row["Samples"]) for row in means], len(pairs)) == ([("0", 4), ("1", 3), ("2", 3)], 3)
+    assert "their own depths, of 500 individuals" in prose.methods
+    assert "Holm" in prose.methods
+    assert "Holm" in prose.citation
+    assert "common depth of 300 individuals" in section_blocks(given, depth="300")[-2].methods
+
+
+def test_the_report_section_tests_nothing_without_replicates():
+    text, prose = section_blocks([replace(sample, group=sample.name) for sample in samples(500)])
+    assert "no test" in text
+    assert not prose.methods
 
 
 def test_a_stray_that_stays_in_is_named_and_the_advice_leaves_it_out():

@@ -99,13 +99,31 @@ def test_a_name_stays_text_in_the_picture(tmp_path):
     assert ElementTree.parse(path).getroot().tag.endswith("svg")
 
 
+def section_blocks(samples, results=()):
+    registry = unseen.Registry()
+    data = unseen.ReportData(samples=samples, results=results, method=None, level=0.95, seed=0, registry=registry)
+    (section,) = unseen_report_sections()
+    return list(section.blocks(data, section.Options()))
+
+
 def test_the_report_section():
     samples = [unseen.example("beetles-second-growth"), unseen.example("cottontails"), unseen.Sample.from_counts([])]
-    data = unseen.ReportData(samples=samples, results=[], method=None, level=0.95, seed=0, registry=unseen.Registry())
-    (section,) = unseen_report_sections()
-    blocks = list(section.blocks(data, section.Options()))
-    needed, equal = (block.rows for block in blocks if isinstance(block, unseen.ReportTable))
-    assert [row["more"] for row in needed] == [724, 42, None]
-    assert equal[0]["coverage"] == pytest.approx(equal[1]["coverage"])
-    assert "empty-sample" in {block.code for block in blocks if isinstance(block, unseen.Caveat)}
-    assert [len(b.draw(Figure().subplots()).lines) for b in blocks if isinstance(b, unseen.ReportPlot)] == [3] * 4
+    forecast, equal, prose, *plots = section_blocks(samples)
+    new, more = forecast.columns.values()
+    assert new[0][0] == pytest.approx(195.4248 - 140, abs=1e-4)
+    assert [value[0] for value in more] == [724, 42, None]
+    assert "empty-sample" in {warning.code for warning in forecast.warnings[2]}
+    expected = curves(samples, equal="coverage", method="chao")
+    assert [value[0] for value in next(iter(equal.columns.values()))] == [c.points[0].estimate for c in expected]
+    assert f"standardised to {expected[0].points[0].coverage:.1%} coverage" in prose.methods
+    assert "auto" not in prose.methods
+    assert len(plots) == 4
+    assert all(block.draw(Figure().subplots()).lines for block in plots)
+
+
+def test_the_report_section_forecasts_no_further_than_a_finite_whole():
+    sample = unseen.example("beetles-second-growth")
+    forecast, prose, _ = section_blocks([sample], [unseen.estimate(sample, fraction=0.8)])
+    assert list(forecast.columns) == ["New classes with 1.25 times the effort"]
+    assert "Jost" not in prose.methods + prose.citation
+    assert section_blocks([sample], [unseen.estimate(sample, fraction=1)]) == []

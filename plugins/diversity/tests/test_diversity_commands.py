@@ -121,8 +121,11 @@ def section_blocks(samples):
     return list(unseen_report_sections()[0].blocks(data, unseen.Options()))
 
 
-def test_the_section_has_a_profile_and_a_table_unless_the_tail_is_lumped():
-    _, picture, table, *_ = section_blocks([unseen.example("trees-old-growth")])
+def test_the_section_has_a_profile_and_values_unless_the_tail_is_lumped_or_the_classes_are_marked():
+    trees = unseen.example("trees-old-growth")
+    _, values, _, picture = section_blocks([trees, unseen.Sample.from_counts([])])
     assert picture.draw(Figure().subplots()).lines
-    assert [row["index"] for row in table.rows] == ["Shannon diversity (q = 1)", "Simpson diversity (q = 2)"]
+    for (found, blank), expected in zip(values.columns.values(), diversities([trees], [1, 2]), strict=True):
+        assert (found, blank) == ((expected.estimate, expected.lower, expected.upper), (None, None, None))
     assert section_blocks([unseen.example("butterfly")]) == []
+    assert section_blocks([unseen.Sample.from_histories({"10": 18, "01": 10, "11": 20})]) == []

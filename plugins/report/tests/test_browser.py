@@ -55,7 +55,7 @@ def test_it_fits_the_screen_with_the_answer_on_top_and_legible_plots(seen, view)
     page = seen[view]
     assert page["styled"]
     assert page["overflow"] == 0
-    assert page["answerBottom"] < 500
+    assert page["answerTop"] < 400
     assert page["scales"]
     assert all(0.7 < scale < 1.3 for scale in page["scales"])
 

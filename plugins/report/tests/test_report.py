@@ -80,7 +80,7 @@ def test_a_named_method_gets_its_bootstrap_with_the_numbers_of_estimate(undrawn)
     result = unseen.estimate(BUTTERFLY, "mao-lindsay:order=max", rng=7, level=0.9)
     registry = registry_of(plugins=["coverage", "moments", "uncertainty"])
     page = report(BUTTERFLY, ["chao1", "mao-lindsay:order=max"], bootstrap=False, rng=7, level=0.9, registry=registry)
-    assert f"751 {result.lower:,.0f} to {result.upper:,.0f}" in text_of(page, "comparison")
+    assert f"751 {result.lower:,.0f} to {result.upper:,.0f} {result.se_method}" in text_of(page, "comparison")
     assert "jackknife" not in text_of(page)
     assert "random seed 7" in text_of(page, "methods")
 
@@ -91,7 +91,10 @@ def test_a_strangers_estimator_is_enough_by_itself(undrawn):
     assert "an estimated 856 classes (with no interval)" in answer
     assert "at least 650" in answer
     assert "unseen-uncertainty adds them" in text_of(page, "warnings")
-    assert "(Ames et al. 2001): doubles the singletons. It assumes that each singleton stands for two." in methods
+    assert (
+        "(Ames et al. 2001): doubles the singletons. It rests on an assumption: each singleton stands for two."
+        in methods
+    )
     assert "References Ames, Baker and Cole (2001)" in methods
     assert "unseen-moments" in text_of(page, "plots")
 
@@ -99,7 +102,7 @@ def test_a_strangers_estimator_is_enough_by_itself(undrawn):
 def test_a_method_that_raises_is_reported_and_the_others_remain(undrawn):
     with pytest.warns(RuntimeWarning, match="broken failed on small: .*out of order"):
         page = report(SMALL, registry=registry_of(Broken(), Doubler()))
-    assert re.search("doubler Doubles the singletons. 11 .* broken – – failed .*out of order", text_of(page))
+    assert re.search("doubler Doubles the singletons. 11(\\.0)? .* broken – – failed .*out of order", text_of(page))
 
 
 @pytest.mark.parametrize(
@@ -131,14 +134,16 @@ def test_many_samples_open_with_an_overview_and_each_warning_once(undrawn):
     samples += [counts([2, 3, 4], name=f"filtered{i}") for i in range(6)]
     page = report(samples, "chao1:small_sample=false", detail="s[12]", registry=registry_of(Doubler()))
     parts = re.findall(r'<section id="([a-z]+)"', page)
-    assert parts == ["overview", "warnings", "samples", "comparison", "details", "methods"]
-    assert "14 of 15 samples that have an estimate, the estimated number of classes runs from 3 to 87" in text_of(page)
+    assert parts == ["overview", "warnings", "groups", "methods", "samples", "comparison", "details"]
+    assert re.search(
+        r"leaving out 1 sample with no value, is .*?, with a range of 3 to 87\.", text_of(page, "overview")
+    )
     warnings = text_of(page, "warnings")
     assert warnings.count("no singletons") == 1
     assert "6 samples: filtered0, filtered1, filtered2 and 3 more" in warnings
     assert re.findall(r'<details class="sample" id="([^"]*)"', page) == ["sample-1", "sample-2"]
     assert re.search(r"doubler Doubles the singletons. 16 1.\d\d 1.00 14 ", text_of(page, "comparison"))
-    assert "It gave no estimate for 1 sample." in text_of(page, "methods")
+    assert "The method gave no estimate for 1 sample." in text_of(page, "methods")
 
 
 def test_named_methods_become_columns_of_the_table_of_samples(undrawn):
@@ -171,9 +176,7 @@ def test_a_section_gets_the_data_and_its_options_and_cannot_write_html():
     quiet = section(lambda *_: [], name="quiet", title="Quiet", citation="Unused (2000)")
     page = report(counts([0]), depth="3", registry=registry_of(extra, quiet))
     assert "<i>" not in page
-    assert (
-        text_of(page, "section-1") == 'Extra <i>chao1 at 3</i> <i>beware</i> <i> p n <i> 0.01235 – <i>table</i> "><i>'
-    )
+    assert text_of(page, "section-1") == 'Extra <i>chao1 at 3</i> <i>beware</i> <i> p n <i> 0.0123 – <i>table</i> "><i>'
     assert re.search(r"We added more\..*Dunn \(1999\)", text_of(page, "methods"))
     assert not re.search("Quiet|Unused", page)
     svg = base64.b64decode(re.search('<img src="data:image/svg\\+xml;base64,([^"]*)', page)[1]).decode()

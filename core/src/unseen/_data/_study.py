@@ -21,11 +21,11 @@ class Study(list[Sample]):
         notes: How the file was read, and what was pooled or left out.
     """
 
-    def __init__(self, samples: Iterable[Sample] = (), notes: Iterable[str] = ()) -> None:
+    def __init__(self, samples: Iterable[Sample] = (), notes: Iterable[str] = (), words: Words | None = None) -> None:
         super().__init__(samples)
         self.notes = list(notes)
         self._known: list[Member] = samples._members() if isinstance(samples, Study) else []
-        self._words: Words = samples._words if isinstance(samples, Study) else Words()
+        self._words: Words = words or (samples._words if isinstance(samples, Study) else Words())
 
     @classmethod
     def _of(cls, members: Sequence[Member], notes: Iterable[str], words: Words | None = None) -> "Study":

@@ -1,62 +1,122 @@
 """The report's section on groups."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
-import unseen
+from unseen import (
+    Caveat,
+    Options,
+    ReportData,
+    ReportPlot,
+    ReportProse,
+    ReportSection,
+    ReportTable,
+    Study,
+    UnseenError,
+    UsageError,
+)
+from unseen.toolkit import is_missing
+
+if TYPE_CHECKING:
+    from ._results import Comparison
 
 
-class Groups(unseen.ReportSection):
-    """Regression of richness on the covariates in a file of metadata."""
+class GroupsOptions(Options):
+    metadata: Path | None = Field(None, description="A table of the samples' covariates, to compare groups.")
+    formula: str | None = Field(None, description="What to compare by, if not --by alone: 'treatment + (1|subject)'.")
+    scale: Literal["natural", "log"] = Field("natural", description="Compare differences, or ratios.")
+    depth: Literal["auto", "own"] | Annotated[int, Field(gt=1)] = Field(
+        "auto", description="auto subsamples if depth follows the groups, own never does, and a number is the depth."
+    )
+
+
+class Groups(ReportSection):
+    """Regression of richness on the samples' groups, or on the covariates of a formula."""
 
     name = "compare"
     title = "Do the groups differ?"
-    citation = "Willis, Bunge and Whitman (2017), Journal of the Royal Statistical Society C 66, 963–977"
+    order = 40
+    citation = "Bell and McCaffrey (2002), Survey Methodology 28, 169–181"
+    Options = GroupsOptions
 
-    class Options(unseen.Options):
-        metadata: Path | None = Field(None, description="A table of the samples' covariates, to compare groups.")
-        formula: str | None = Field(None, description="The covariates to compare by: 'treatment + (1|subject)'.")
-        scale: Literal["natural", "log"] = Field("natural", description="Compare differences, or ratios.")
-        depth: Literal["auto", "own"] = Field("auto", description="auto subsamples if depth follows the groups.")
-
-    def blocks(
-        self, data: unseen.ReportData, options: Any
-    ) -> Iterator[str | unseen.Caveat | unseen.ReportTable | unseen.ReportPlot]:
+    def grouping(self, samples: Study, options: Any) -> str | None:
+        """The formula's first category."""
         if options.formula is None:
+            return None
+        from . import _cells, _formula
+
+        rows = samples.metadata.values()
+        for factor in _formula.parse(options.formula, {column for row in rows for column in row}).factors:
+            cells = [row[factor.column] for row in rows if not is_missing(row.get(factor.column, ""))]
+            if factor.function == "C" or (factor.function is None and all(_cells.number(x) is None for x in cells)):
+                return factor.column
+        return None
+
+    def blocks(self, data: ReportData, options: Any) -> Iterator[str | Caveat | ReportTable | ReportPlot | ReportProse]:
+        groups = [sample.group for sample in data.samples if sample.group is not None]
+        if options.formula is None and len(set(groups)) < 2:
             return
-        from . import _compare, _counts, _responses, _text
+        if options.formula is None and len(set(groups)) == len(groups):
+            yield from _untested(pooled=isinstance(data.samples, Study) and max(data.samples.pooled) > 1)
+            return
+        from . import _paper
         from ._plot import panels, plot
 
-        names = _responses.names_of(sample.name for sample in data.samples)
-        samples = [replace(sample, name=name) for sample, name in zip(data.samples, names, strict=True)]
-        own = data.samples.metadata if isinstance(data.samples, unseen.Study) else None
-        rows = _compare.covariates(names, own, options.metadata)
-        model = _compare.prepare(rows, options.formula, options.scale, "robust", None, data.level, data.seed)
-        first = data.results[0]
-        se = {"name": first.se_method, **first.se_options} if first.se_method else None
-        request = _counts.Request(
-            depth=options.depth, method=data.method, se=se, executor=data.executor, registry=data.registry
-        )
-        result = _counts.of_samples(model, request, samples, list(map(_responses.from_result, names, data.results)))
-        yield from _text.blocks(result)
+        try:
+            result = _compared(data, options)
+        except UnseenError as error:
+            if options.formula is not None:
+                raise
+            # Nobody asked for this comparison, so its refusal is no error.
+            yield Caveat("not-compared", f"The groups could not be compared. {error}")
+            yield ReportProse(results="The groups could not be compared.")
+            return
+        told = {warning.code for estimate in data.results for warning in estimate.warnings}
+        yield from _paper.blocks(result, told)
+        yield _paper.prose(result, self.citation, chosen_depth=isinstance(options.depth, int))
         for by in panels(result):
-            yield unseen.ReportPlot(partial(plot, result, by=by), f"Each sample's richness by {by or 'group'}.")
+            caption = f"Each sample's estimate by {by or 'group'}, and the fitted mean."
+            yield ReportPlot(partial(plot, result, by=by), caption)
 
-    def methods_text(self, data: unseen.ReportData, options: Any) -> str:
-        fitted = "a linear mixed model fitted by REML" if "|" in options.formula else "least squares"
-        text = (
-            f"Estimated richness was regressed on {options.formula}, on the {options.scale} scale, by {fitted}, with "
-            "bias-reduced sandwich (CR2) standard errors and Satterthwaite's degrees of freedom. The p-values of "
-            "pairwise contrasts were adjusted by Holm's method."
-        )
-        if options.depth == "auto":
-            text += (
-                " If depth was confounded with the design, each deeper sample's estimate was the mean over balanced "
-                "subsamples of one common depth."
-            )
-        return text
+
+def _untested(*, pooled: bool) -> Iterator[str | ReportProse]:
+    why = "Each group is one pool of its samples" if pooled else "Each group has one sample"
+    yield (
+        f"{why}, so nothing shows how replicates vary, and there is no test. Intervals that do not overlap are no "
+        "substitute for one." + " With --by alone, the report tests the means per sample." * pooled
+    )
+    yield ReportProse(results="With no replicates within groups, their differences were not tested.")
+
+
+def _compared(data: ReportData, options: Any) -> Comparison:
+    from . import _compare, _counts, _formula, _responses
+
+    names = _responses.names_of(sample.name for sample in data.samples)
+    samples = [replace(sample, name=name) for sample, name in zip(data.samples, names, strict=True)]
+    study = Study(data.samples)
+    formula, reference = options.formula, None
+    if formula is not None:
+        rows = _compare.covariates(names, study.metadata, options.metadata)
+    else:
+        by, own = (study.by or "group").replace("`", "'"), study.metadata
+        rows = {str(s.name): {**own.get(str(s.name), {}), by: s.group} for s in samples if s.group is not None}
+        # A reference level makes a category even of numbers.
+        formula, reference = _formula.quoted(by), {by: min(row[by] for row in rows.values())}
+    model = _compare.prepare(rows, formula, options.scale, "robust", reference, data.level, data.seed)
+    depth = options.depth
+    if any(result.fraction for result in data.results):
+        # A subsample would be estimated as if its population were endless.
+        if isinstance(depth, int):
+            raise UsageError("Samples of a finite whole are compared as they are. Leave out --depth.")
+        depth = "own"
+    first = data.results[0]
+    se = {"name": first.se_method, **first.se_options} if first.se_method else None
+    request = _counts.Request(depth=depth, method=data.method, se=se, executor=data.executor, registry=data.registry)
+    return _counts.of_samples(model, request, samples, list(map(_responses.from_result, names, data.results)))

@@ -1,79 +1,134 @@
 """The report's section on sampling effort."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-import unseen
+from unseen import Options, ReportData, ReportPlot, ReportProse, ReportSection, ReportValues
+from unseen.toolkit import listed
 
-_MOST_SAMPLES = 60
+if TYPE_CHECKING:
+    from ._results import Curve, Point
+
+Triple = tuple[float | None, float | None, float | None]
+
+_MOST_CURVES = 60
+_MOST_SEARCHED = 100  # samples for which to find the size of a coverage, which takes twice as long as a forecast
+_TIMES = 2
 
 
-class Curves(unseen.ReportSection):
+class CurvesOptions(Options):
+    target_coverage: float = Field(0.95, gt=0, lt=1, description="Tell how large a sample this coverage needs.")
+
+
+class Curves(ReportSection):
     """Accumulation curves, and the effort that a coverage needs."""
 
     name = "curves"
     title = "Would more sampling find more?"
+    order = 30
     citation = (
         "Colwell et al. (2012), Journal of Plant Ecology 5, 3–21; Chao and Jost (2012), Ecology 93, 2533–2547; "
         "Chao et al. (2014), Ecological Monographs 84, 45–67"
     )
+    Options = CurvesOptions
 
-    class Options(unseen.Options):
-        target_coverage: float = Field(0.95, gt=0, lt=1, description="Tell how large a sample this coverage needs.")
-
-    def blocks(
-        self, data: unseen.ReportData, options: Any
-    ) -> Iterator[str | unseen.Caveat | unseen.ReportTable | unseen.ReportPlot]:
-        from . import _text
+    def blocks(self, data: ReportData, options: Any) -> Iterator[str | ReportValues | ReportPlot | ReportProse]:
         from ._curves import curves
-        from ._plot import plot
 
-        samples = list(data.samples)
-        if len(samples) > _MOST_SAMPLES:
-            samples.sort(key=lambda sample: sample.occasions or sample.individuals or 0)
-            samples = [samples[i * (len(samples) - 1) // (_MOST_SAMPLES - 1)] for i in range(_MOST_SAMPLES)]
-            yield (
-                f"This section shows {_MOST_SAMPLES} of the {len(data.samples):,} samples, evenly spaced from the "
-                "smallest to the largest. The command unseen curve gives them all."
-            )
-        curves_at = partial(curves, samples, level=data.level, registry=data.registry)
-        whole = curves_at()
-        if not any(point.estimate for curve in whole for point in curve.points):
-            yield from _text.warnings(whole)
+        curves_of = partial(curves, level=data.level, rng=data.seed, executor=data.executor, registry=data.registry)
+        # No sample can grow beyond a finite whole, and coverage is that of an endless population.
+        fraction = max((min(r.fraction, 1) for r in data.results if r.fraction and r.estimate), default=0)
+        times = min(_TIMES, 1 / fraction) if fraction else _TIMES
+        if times == 1:
             return
-        yield (
-            "A curve that is still rising means that more sampling would find more classes. Coverage is the share of "
-            "the population that belongs to the classes seen."
-        )
-        for unit in sorted({curve.unit for curve in whole}):
-            alike = [curve for curve in whole if curve.unit == unit]
-            key = "The dot is the sample, and the dashed line is extrapolated."
-            yield unseen.ReportPlot(partial(plot, alike), f"Classes expected, by the number of {unit}. {key}")
-            yield unseen.ReportPlot(partial(plot, alike, y="coverage"), f"Coverage, by the number of {unit}.")
-        needed = curves_at(coverage=options.target_coverage)
-        yield unseen.ReportTable(
-            _text.rows(needed, by_coverage=True),
-            f"The size that a coverage of {100 * options.target_coverage:g}% needs, how much more that is than was "
-            "sampled, and the classes expected there.",
-        )
-        if len(samples) > 1:
-            yield unseen.ReportTable(
-                _text.rows(curves_at(equal="coverage"), by_coverage=True),
-                "Classes expected at equal coverage: the highest that every sample reaches at twice its size.",
-            )
-        yield from dict.fromkeys([*_text.warnings(whole), *_text.warnings(needed)])
+        grown = curves_of(data.samples, times=times)
+        if not any(curve.points[0].estimate for curve in grown):
+            yield from dict.fromkeys(warning.message for curve in grown if curve.observed for warning in curve.warnings)
+            return
 
-    def methods_text(self, data: unseen.ReportData, options: Any) -> str:
-        from ._methods import Method
+        effort = "twice the effort" if times == _TIMES else f"{times:.3g} times the effort"
+        target = f"{100 * options.target_coverage:g}% coverage"
+        units = " or ".join(sorted({curve.unit for curve in grown}))
+        columns = {f"New classes with {effort}": [_less(_limits(c.points[0]), c.observed) for c in grown]}
+        warnings = [curve.warnings for curve in grown]
+        caption = f"A sample's forecast and its interval are {_source(grown)}."
+        if searched := not fraction and len(data.samples) <= _MOST_SEARCHED:
+            needed = curves_of(data.samples, coverage=options.target_coverage)
+            columns[f"More {units} for {target}"] = list(map(_more, needed))
+            warnings = [(*own, *curve.warnings) for own, curve in zip(warnings, needed, strict=True)]
+            caption += " Coverage is the share of the population that belongs to the classes seen."
+        elif not fraction:
+            caption += f" The command unseen curve --coverage gives the effort that {target} needs."
+        yield ReportValues(columns, caption, f"number of new classes forecast with {effort}", warnings)
 
-        forecasts = Method.named(None, 1, 0, data.registry, to_coverage=True).forecasts
-        text = (
-            f"Richness and sample coverage were rarefied{'' if forecasts else ' and extrapolated'} following Colwell "
-            f"et al. (2012) and Chao and Jost (2012), with {100 * data.level:g}% bands from the variance under the "
-            "bootstrap population of Chao et al. (2014)."
+        methods = (
+            "Richness was rarefied following Colwell et al. (2012), with its variance under the bootstrap population "
+            f"of Chao et al. (2014). Forecasts for {effort}, and their {100 * data.level:g}% intervals, were "
+            f"{_source(grown)}."
         )
-        forecast = " They were extrapolated with the posterior predictive distribution of the method auto."
-        return text + forecast * forecasts
+        if not fraction:
+            methods += " Coverage at other sizes followed Chao and Jost (2012)"
+            methods += f", and gave the effort needed for {target}." if searched else "."
+        groups = [sample.group for sample in data.samples if sample.group is not None]
+        # Groups of replicates are compared by the section that tests them. With no singletons, coverage is unknown.
+        comparable = len(set(groups)) == len(groups) and all(s.f(1) for s in data.samples if s.observed)
+        if searched and len(data.samples) > 1 and comparable:
+            equal = curves_of(data.samples, equal="coverage")
+            if reached := next((c.points[0].coverage for c in equal if c.points[0].estimate), None):
+                at = f"{_percent(reached)} coverage"
+                why = "the highest that all reach with twice the effort"
+                column = {f"Classes at {at}": [_limits(curve.points[0]) for curve in equal]}
+                caption = f"Richness at equal coverage, {why}. Unlike the numbers observed, these can be compared."
+                yield ReportValues(column, caption, f"number of classes at an equal {at}")
+                methods += f" Richness was also standardised to {at}, {why}."
+        citation = "; ".join(source for source in self.citation.split("; ") if not (fraction and "Jost" in source))
+        yield ReportProse(methods=methods, citation=citation)
+        yield from _plots(data, curves_of, times, with_coverage=not fraction)
+
+
+def _plots(
+    data: ReportData, curves_of: Callable[..., Sequence[Curve]], times: float, *, with_coverage: bool
+) -> Iterator[ReportPlot]:
+    from ._plot import plot
+
+    steps = [step / 20 for step in range(1, 21)] + [1 + (times - 1) * step / 10 for step in range(1, 11)]
+    drawn = curves_of(data.at_most(_MOST_CURVES), times=None if times == _TIMES else steps)
+    some = f" It shows {len(drawn)} of the {len(data.samples):,} samples." * (len(drawn) < len(data.samples))
+    for unit in sorted({curve.unit for curve in drawn}):
+        alike = [curve for curve in drawn if curve.unit == unit]
+        key = "The dot is the sample, and the dashed line is the forecast. Where it still rises, more would be found."
+        yield ReportPlot(partial(plot, alike), f"Classes expected, by the number of {unit}. {key}{some}")
+        if with_coverage:
+            yield ReportPlot(partial(plot, alike, y="coverage"), f"Coverage, by the number of {unit}.{some}")
+
+
+def _source(found: Sequence[Curve]) -> str:
+    methods = listed(sorted({f"“{curve.method}”" for curve in found}))
+    if any(curve.predictive for curve in found):
+        return f"from the posterior predictive distribution of unseen's method {methods}"
+    return f"extrapolated with {methods}, following Colwell et al. (2012)"
+
+
+def _limits(point: Point) -> Triple:
+    return point.estimate, point.lower, point.upper
+
+
+def _less(value: Triple, start: float) -> Triple:
+    estimate, lower, upper = (None if x is None else max(x - start, 0) for x in value)
+    return estimate, lower, upper
+
+
+def _more(curve: Curve) -> Triple:
+    point = curve.points[0]
+    _, lower, upper = _less((None, point.size_lower, point.size_upper), curve.size or 0)
+    return (point.more, lower, upper) if upper != 0 else (point.more, None, None)
+
+
+def _percent(share: float) -> str:
+    """With enough digits that only 1 is 100%."""
+    return next((text for digits in range(1, 12) if not (text := f"{share:.{digits}%}").startswith("100")), "100%")

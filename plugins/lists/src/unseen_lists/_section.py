@@ -6,17 +6,19 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from unseen import Caveat, Options, ReportData, ReportPlot, ReportSection, ReportTable, Sample
+from unseen import Caveat, Options, ReportData, ReportPlot, ReportProse, ReportSection, ReportTable, Sample
+from unseen.toolkit import listed, rounded
 
 from . import _text
 
-Block = str | Caveat | ReportTable | ReportPlot
+Block = str | Caveat | ReportTable | ReportPlot | ReportProse
 
 _MOST_SAMPLES = 6
 # More lists than this get a plot of their sizes, as a table of their overlaps would not fit on the page.
 _MOST_COLUMNS = 10
 # A survey of more plots than this gets no models: they suit species badly, and would take most of the report's time.
 _MOST_PLOTS = 20
+_ALIKE = 2  # Models within this of the best AIC fit about as well.
 
 
 class ListsOptions(Options):
@@ -36,26 +38,62 @@ class ListsSection(ReportSection):
 
     name = "lists"
     title = "How do the lists compare?"
-    citation = "Cormack (1989), Biometrics 45, 395–413; Rivest and Baillargeon (2007), Biometrics 63, 999–1006"
+    order = 10
+    citation = (
+        "Cormack (1989), Biometrics 45, 395–413; Rivest and Baillargeon (2007), Biometrics 63, 999–1006; "
+        "Cormack (1992), Biometrics 48, 567–576"
+    )
     Options = ListsOptions
 
     def blocks(self, data: ReportData, options: Any) -> Iterator[Block]:
-        samples = _with_lists(data.samples)
+        from ._table import models
+
+        samples, fitted = _with_lists(data.samples), []
+        if len(data.samples) > 1 and not options.dependent:
+            # In a survey of several groups the plots are replicates, and nobody wants them compared one by one.
+            samples = [sample for sample in samples if sample.marked or sample.group is None]
+        # The models cannot allow for a finite number of lists or plots.
+        finite = any(result.fraction for result in data.results)
         for sample in samples[:_MOST_SAMPLES]:
             where = f"{sample.name}: " if len(data.samples) > 1 else ""
             yield _sizes(sample, where)
-            if _modelled(sample):
-                yield from _models(sample, where, options.dependent, data.level)
+            if _modelled(sample) and not finite:
+                table = models(sample, dependent=options.dependent, level=data.level)
+                yield from (warning for warning in _text.warnings(table) if warning not in sample.warnings)
+                if answered := [row for row in table if row["estimate"] is not None]:
+                    fitted.append(answered)
+                    yield from _models(answered, where, data.level)
         if len(samples) > _MOST_SAMPLES:
             yield f"These are the first {_MOST_SAMPLES} of {len(samples):,} samples. `unseen lists` gives them all."
+        if fitted:
+            results = _finding(fitted[0], data.level) if len(data.samples) == 1 else ""
+            yield ReportProse(results=results, methods=_methods(fitted, options, data.level), citation=self.citation)
 
-    def methods_text(self, data: ReportData, options: Any) -> str:
-        if not any(map(_modelled, _with_lists(data.samples)[:_MOST_SAMPLES])):
-            return ""
-        return (
-            "Loglinear models of the capture histories (Cormack 1989; Rivest and Baillargeon 2007) were compared by "
-            "AIC, with profile-likelihood intervals."
-        )
+
+def _finding(rows: Sequence[_text.Row], level: float) -> str:
+    best, *others = sorted(rows, key=lambda row: row["delta_aic"])
+    estimate, lower, upper = rounded(best["estimate"], best["lower"], best["upper"], most=1)
+    limits = f"{lower} or more" if best["upper"] is None else f"{lower} to {upper}"
+    which = f"Of {len(rows)} loglinear models, {_text.label(best)} has the lowest AIC and"
+    text = f"{which if others else f'The loglinear model {_text.label(best)}'} gives {estimate}"
+    text += f" ({100 * level:g}% interval {limits})" * (best["lower"] is not None)
+    if best["p_value"] is not None and best["p_value"] < 1 - level:
+        text += ", but fits poorly"
+    if len(close := [row["estimate"] for row in rows if row["delta_aic"] <= _ALIKE]) > 1:
+        span = " to ".join(dict.fromkeys(rounded(min(close), max(close), most=0)))
+        text += f"; the {len(close)} within {_ALIKE} of that AIC give {span}"
+    return f"{text}."
+
+
+def _methods(fitted: Sequence[Sequence[_text.Row]], options: Any, level: float) -> str:
+    names = listed(dict.fromkeys(_text.label(row) for rows in fitted for row in rows))
+    where = f" of each of {len(fitted)} samples" * (len(fitted) > 1)
+    pairs = f"the interactions “{options.dependent}”" if options.dependent else "no interactions of particular lists"
+    return (
+        f"We also fitted loglinear models to the capture histories{where} (Cormack 1989; Rivest and Baillargeon 2007): "
+        f"{names}. They took the population to be closed, and had {pairs}. They were compared by AIC, and their "
+        f"{100 * level:g}% intervals are from the profile likelihood (Cormack 1992)."
+    )
 
 
 def _with_lists(samples: Sequence[Sample]) -> list[Sample]:
@@ -87,15 +125,12 @@ def _sizes(sample: Sample, where: str) -> Block:
     return ReportTable(rows, f"{where}The size of each list, and how many of its classes are on each other list.")
 
 
-def _models(sample: Sample, where: str, dependent: str | None, level: float) -> Iterator[Block]:
-    from ._table import models
-
-    table = models(sample, dependent=dependent, level=level)
-    yield from (warning for warning in _text.warnings(table) if warning not in sample.warnings)
-    if answered := [row for row in table if row["estimate"] is not None]:
-        yield ReportTable(_text.cells(table, level), f"{where}Loglinear models. {_text.KEY}")
-        caption = "Each model's estimate and interval. Filled points are within 2 of the best AIC."
-        yield ReportPlot(partial(_draw_models, answered), f"{where}{caption} The dotted line is the number observed.")
+def _models(rows: Sequence[_text.Row], where: str, level: float) -> Iterator[Block]:
+    yield ReportTable(
+        _text.cells(rows, level), f"{where}Loglinear models, with profile-likelihood intervals. {_text.KEY}"
+    )
+    caption = f"Each model's estimate and interval. Filled points are within {_ALIKE} of the best AIC."
+    yield ReportPlot(partial(_draw_models, rows), f"{where}{caption} The dotted line is the number observed.")
 
 
 def _draw_sizes(sizes: Any, alone: Any, axes: Any) -> None:
@@ -116,7 +151,9 @@ def _draw_models(rows: Sequence[_text.Row], axes: Any) -> None:
         axes.hlines(place, row["lower"], min(row["upper"] or edge, edge), color="C0")
         if row["upper"] is None or row["upper"] > edge:
             axes.plot(edge, place, ">", color="C0")
-        axes.plot(row["estimate"], place, "o", color="C0", markerfacecolor="C0" if row["delta_aic"] <= 2 else "white")
+        axes.plot(
+            row["estimate"], place, "o", color="C0", markerfacecolor="C0" if row["delta_aic"] <= _ALIKE else "white"
+        )
     axes.axvline(rows[0]["observed"], color="grey", linestyle=":")
     axes.set_yticks(range(len(rows)), [_text.label(row) for row in rows])
     axes.set(xlabel="Total", ylim=(len(rows) - 0.5, -0.5))

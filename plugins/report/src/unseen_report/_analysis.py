@@ -1,12 +1,12 @@
 """The methods that a plot or a report draws on. Each is run on a sample only when something asks for it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import unseen
-from unseen import Estimate, Estimator, Fit, Registry, Sample, UsageError
+from unseen import Estimate, Estimator, FiniteEstimator, Fit, Registry, Sample, UsageError
 from unseen.toolkit import as_study
 
 from . import _text
@@ -23,6 +23,7 @@ class Request:
         named: The methods asked for by name. They get the SE method `se`, and the others their default.
         every: Whether all the other methods that suit a sample join them.
         bootstrap: Whether those others get an interval that needs resampling.
+        whole: The `fraction` or `population`, if the samples are of a finite whole.
     """
 
     registry: Registry
@@ -31,6 +32,7 @@ class Request:
     se: SESpec
     level: float
     bootstrap: bool = True
+    whole: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def main(self) -> Spec | None:
@@ -39,7 +41,10 @@ class Request:
 
     def check(self) -> None:
         """Refuse a wrong call before any work."""
-        unseen.estimate_many([], self.named or None, se=self.se, level=self.level, registry=self.registry)
+        unseen.estimate_many([], self.named or None, se=self.se, level=self.level, registry=self.registry, **self.whole)
+
+    def can_run(self, estimator: Estimator, kind: str) -> bool:
+        return kind in estimator.data and (not self.whole or isinstance(estimator, FiniteEstimator))
 
     def resamples(self, estimator: Estimator) -> bool:
         """Whether its default interval is a bootstrap, which is any SE method with the option `replicates`."""
@@ -109,7 +114,13 @@ class Run:
     def _estimate(self, spec: Spec, se: SESpec) -> Estimate:
         analysis, request = self._analysis, self._analysis.request
         return unseen.estimate(
-            analysis.sample, spec, se=se, level=request.level, rng=analysis.seed, registry=request.registry
+            analysis.sample,
+            spec,
+            se=se,
+            level=request.level,
+            rng=analysis.seed,
+            registry=request.registry,
+            **request.whole,
         )
 
 
@@ -128,7 +139,7 @@ class Analysis:
             self.runs += [
                 Run(self, name, named=False)
                 for name, estimator in request.registry.estimators.items()
-                if sample.kind in estimator.data and name not in specs
+                if request.can_run(estimator, sample.kind) and name not in specs
             ]
 
     def preferring(self, preferred: Sequence[str]) -> Iterator[Run]:

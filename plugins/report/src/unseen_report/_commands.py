@@ -110,6 +110,8 @@ def _section_flags(registry: unseen.Registry, own: list[click.Parameter]) -> lis
     "The page to write, or - for standard output.",
 )
 @click.option("--title", metavar="TEXT", help="The page's heading.")
+@click.option("--fraction", type=float, metavar="F", help="Each sample is this share of a finite whole, such as 0.1.")
+@click.option("--population", type=float, metavar="N", help="The same, as the whole's individuals or occasions.")
 @click.option(
     "--detail",
     multiple=True,
@@ -134,13 +136,16 @@ def report_command(
     title: str | None,
     detail: tuple[str, ...],
     bootstrap: bool | None,
+    fraction: float | None,
+    population: float | None,
     **flags: Any,
 ) -> None:
-    """Write one self-contained HTML page: the answer, the warnings, the methods compared, plots, and a methods
-    paragraph for a paper. For many samples it opens with an overview.
+    """Write one self-contained HTML page: the results and the methods for a paper, with tables, plots and warnings.
+    With --by, the groups come first, and are compared.
 
     \b
     unseen report --example butterfly -o report.html
+    unseen report table.csv --metadata sites.csv --by habitat --words species,mites -o report.html
     unseen report table.tsv --detail 'plot-1*' -o report.html
     """
     from ._report import Job
@@ -160,7 +165,7 @@ def report_command(
         unseen.cli.tell(
             "Warning: A section has its own --by, so the samples are combined into one, not by that column."
         )
-    job = Job.checked(methods, False if se == "none" else se, level, registry, options)
+    job = Job.checked(methods, False if se == "none" else se, level, registry, options, None, fraction, population)
     samples = inputs.read()
     if title is None and len(samples) > 1 and len(inputs.files) == 1 and not inputs.examples and inputs.files[0] != "-":
         title = Path(inputs.files[0]).name

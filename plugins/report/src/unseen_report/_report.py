@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import warnings
-from base64 import b64encode
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
-from hashlib import sha256
-from importlib.resources import files
 from typing import TYPE_CHECKING, Any
-
-import jinja2
-from markupsafe import Markup
 
 import unseen
 from unseen import Estimate, Registry, ReportData, Sample, Status, UsageError
-from unseen.toolkit import listed
+from unseen.toolkit import Words, listed
 
 from . import _text
-from ._analysis import Request, SESpec, Spec, as_samples, name_of, names, split_methods
-from ._page import _answer, _methods_text, _overview, _sections
-from ._page._blocks import Picture, Problem
+from ._analysis import Request, SESpec, Spec, as_samples, name_of, split_methods
+from ._page import _across_methods, _methods_text, _richness, _sections
+from ._page._across_methods import Column
+from ._page._blocks import Notice, Picture, Problem
 from ._page._chapter import Chapter, chapter
+from ._page._design import Design
+from ._page._html import rendered
 from ._plots import _samples
 
 if TYPE_CHECKING:
@@ -39,6 +36,9 @@ def report(
     title: str | None = None,
     detail: str | Iterable[str] | None = None,
     bootstrap: bool | None = None,
+    words: Words | str | Sequence[str] | None = None,
+    fraction: float | None = None,
+    population: float | None = None,
     se: SESpec = None,
     level: float = 0.95,
     rng: Any = 0,
@@ -49,18 +49,19 @@ def report(
     """The report, as one HTML page in ASCII that loads nothing.
 
     Args:
-        samples: One sample or many, or a table of them.
+        samples: One sample or many, or a table of them. For groups, read them with `by`.
         methods: The first gives the answer. If there are more they are compared with it, and otherwise all are.
         title: The heading.
         detail: The names of the samples to show in full, with * as a wildcard. By default all of up to six are.
         bootstrap: Whether methods that were not named get an interval that needs resampling. By default they do
             where one sample is shown in full.
+        words: What to call the classes and individuals, such as `"species,trees"`. By default, the Study's.
         **options: Those of the sections that plugins add.
 
     The other arguments are those of `unseen.estimate_many`. A part that fails is named on the page, and in a
     RuntimeWarning.
     """
-    job = Job.checked(methods, se, level, registry or Registry.installed(), options)
+    job = Job.checked(methods, se, level, registry or Registry.installed(), options, words, fraction, population)
     page, problems = job.run(as_samples(samples, job.request.registry), title, detail, bootstrap, rng, executor)
     for problem in problems:
         warnings.warn(problem.message, RuntimeWarning, stacklevel=2)
@@ -74,6 +75,7 @@ class Job:
     request: Request
     all_asked: bool
     sections: list[tuple[unseen.ReportSection, unseen.Options]]
+    words: Words | None
 
     @classmethod
     def checked(
@@ -83,11 +85,17 @@ class Job:
         level: float,
         registry: Registry,
         options: Mapping[str, Any],
+        words: Words | str | Sequence[str] | None,
+        fraction: float | None,
+        population: float | None,
     ) -> Job:
         named, every = split_methods(methods)
-        request = Request(registry, named, every or len(named) < 2, se, level)
+        whole = {key: x for key, x in {"fraction": fraction, "population": population}.items() if x is not None}
+        request = Request(registry, named, every or len(named) < 2, se, level, whole=whole)
         request.check()
-        return cls(request, every, _sections.with_options(registry, options))
+        return cls(
+            request, every, _sections.with_options(registry, options), None if words is None else Words.of(words)
+        )
 
     def run(
         self,
@@ -98,26 +106,38 @@ class Job:
         rng: Any,
         executor: Executor | None,
     ) -> tuple[str, list[Problem]]:
-        titles = names(sample.name for sample in samples)
-        detailed = _chosen(titles, detail)
+        registry, level = self.request.registry, self.request.level
+        design = Design.of(samples := _sections.grouped(samples, self.sections, registry))
+        words = (samples.words if self.words is None else self.words).keeping(_own_text(samples))
+        detailed = _chosen(design.names, detail)
         request = replace(self.request, bootstrap=len(detailed) == 1 if bootstrap is None else bootstrap)
-        registry, level = request.registry, request.level
-        answers = unseen.estimate_many(
-            samples, request.main, se=request.se, level=level, rng=rng, executor=executor, registry=registry
-        )
+        settings = {"se": request.se, "level": level, "executor": executor, "registry": registry, **request.whole}
+        answers = unseen.estimate_many(samples, request.main, rng=rng, **settings)
         seed = answers[0].seed
-        chapters = _chapters(request, {place: (samples[place], answers[place]) for place in detailed}, executor)
+        work = {place: (samples[place], answers[place]) for place in detailed}
+        chapters = _chapters(request, words, work, executor)
         compared = [result for made in chapters.values() for result in made.results]
-        parts: dict[str, Any] = {"chapters": chapters, "names": titles}
-        if len(samples) > 1:
+        problems = [problem for made in chapters.values() for problem in made.problems]
+        if len(samples) == 1:
+            named: list[Sequence[Estimate]] = [answers, *([r] for r in compared[1 : len(request.named)])]
+            opening, study = chapters[0].opening, None
+        else:
             label = listed(dict.fromkeys(_text.label(r, registry) for r in {a.method: a for a in answers}.values()))
-            columns = [_overview.Column(label, answers, named=True)]
-            columns += _overview.other_columns(request, samples, label, seed, executor, slow=self.all_asked)
+            columns = [Column(label, answers, named=True)]
+            columns += _across_methods.other_columns(request, samples, label, seed, executor, slow=self.all_asked)
             compared += [result for column in columns[1:] for result in column.results]
-            parts["overview"] = _overview_parts(request, samples, titles, columns, detailed, slow=self.all_asked)
+            named = [column.results for column in columns if column.named]
+            opening = _richness.opening(design, answers, label)
+            study = self._study_parts(design, columns, detailed)
+            try:
+                if any(result.estimate is not None for result in answers):
+                    study["picture"] = Picture.full(_samples.plot(answers, [label] * len(samples)), words)
+            except Exception as error:
+                problems.append(Problem(f"The plot of the samples failed: {_text.described(error)}"))
+                opening.warnings.append(Notice(problems[-1].message))
 
         data = ReportData(
-            samples=unseen.Study(samples, samples.notes),
+            samples=unseen.Study(samples, samples.notes, Words()),
             results=tuple(answers),
             method=request.main,
             level=level,
@@ -125,16 +145,43 @@ class Job:
             registry=registry,
             executor=executor,
         )
-        built = (_sections.built(section, options, data) for section, options in self.sections)
-        sections = [section for section in built if section.blocks]
-        methods = _methods_text.written(samples, answers, compared, sections, registry, seed)
-        default = titles[0] if len(samples) == 1 else f"{len(samples):,} samples"
-        page = _rendered(title=title or default, sections=sections, methods=methods, **parts)
+        built = [_sections.built(section, options, data, design, words) for section, options in self.sections]
+        findings = [" ".join(filter(None, (text for made in built for text in made.findings)))]
+        prose = [part for made in built for part in made.prose]
+        page = rendered(
+            words,
+            title=title or (design.names[0] if len(samples) == 1 else f"{sum(samples.pooled):,} samples"),
+            design=design,
+            opening=opening,
+            findings=[text for text in (*findings, *(part.results for part in prose)) if text],
+            study=study,
+            chapters=chapters,
+            sections=[section for section in built if section.blocks],
+            methods=_methods_text.written(design, named, prose, registry, seed),
+            sources=_methods_text.sources_of(compared, registry),
+        )
         asked = {answer.method for answer in answers} | set(map(name_of, request.named))
-        problems = _failures([*answers, *compared], registry.estimators if self.all_asked else asked)
-        problems += [problem for made in chapters.values() for problem in made.problems]
-        problems += [problem for section in sections for problem in section.problems]
-        return page, list(dict.fromkeys(problems))
+        failures = _failures([*answers, *compared], registry.estimators if self.all_asked else asked)
+        return page, list(dict.fromkeys([*failures, *problems, *(p for made in built for p in made.problems)]))
+
+    def _study_parts(self, design: Design, columns: list[Column], detailed: list[int]) -> dict[str, Any]:
+        formulas_only = self.request.every and not self.all_asked and not self.request.whole
+        return {
+            "groups": _richness.groups_table(design, columns) if design.groups else None,
+            "samples": _richness.samples_table(design, columns, set(detailed)),
+            "picture": None,
+            "methods": _across_methods.methods_table(columns, self.request, formulas_only=formulas_only)
+            if len(columns) > 1
+            else None,
+        }
+
+
+def _own_text(samples: unseen.Study) -> Iterator[str | None]:
+    """The user's names, which stay as they are in any words."""
+    for sample in samples:
+        yield from (sample.name, sample.group, *(sample.occasion_names or ()))
+    for row in samples.metadata.values():
+        yield from (*row, *row.values())
 
 
 def _chosen(titles: list[str], detail: str | Iterable[str] | None) -> list[int]:
@@ -151,37 +198,16 @@ def _chosen(titles: list[str], detail: str | Iterable[str] | None) -> list[int]:
 
 
 def _chapters(
-    request: Request, work: Mapping[int, tuple[Sample, Estimate]], executor: Executor | None
+    request: Request, words: Words, work: Mapping[int, tuple[Sample, Estimate]], executor: Executor | None
 ) -> dict[int, Chapter]:
     spread = executor.map if executor is not None and len(work) > 1 else map
-    made = spread(partial(chapter, request), [s for s, _ in work.values()], [a for _, a in work.values()])
+    made = spread(partial(chapter, request, words), [s for s, _ in work.values()], [a for _, a in work.values()])
     chapters = {}
     with unseen.progress(len(work), "Comparing methods") as advance:
         for place, found in zip(work, made, strict=True):
             chapters[place] = found
             advance(1)
     return chapters
-
-
-def _overview_parts(
-    request: Request,
-    samples: list[Sample],
-    titles: list[str],
-    columns: list[_overview.Column],
-    detailed: list[int],
-    *,
-    slow: bool,
-) -> dict[str, Any]:
-    main = columns[0]
-    answered = any(result.estimate is not None for result in main.results)
-    return {
-        "opening": _answer.for_many(samples, main.results, titles, main.label),
-        "picture": Picture.full(_samples.plot(main.results, [main.label] * len(samples))) if answered else None,
-        "samples": _overview.samples_table(samples, titles, columns, set(detailed)),
-        "methods": _overview.methods_table(columns, request, formulas_only=request.every and not slow)
-        if len(columns) > 1
-        else None,
-    }
 
 
 def _failures(results: Sequence[Estimate], asked: Container[str]) -> list[Problem]:
@@ -194,24 +220,3 @@ def _failures(results: Sequence[Estimate], asked: Container[str]) -> list[Proble
             message = f"{result.method} failed{where}: {(errors or result.warnings)[-1]}"
             found[result.method] = Problem(message, int(result.method in asked))
     return list(found.values())
-
-
-def _rendered(**parts: Any) -> str:
-    folder = files(__package__) / "templates"
-    style, script = ((folder / name).read_text("ascii") for name in ("report.css", "report.js"))
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    # Joining the characters again drops any claim of a str's subclass to be safe HTML.
-    environment.filters["text"] = lambda value: "".join([*_text.printable(str(value))])
-    # The browser then refuses any other script or style, and anything from the network.
-    hashes = [f"'sha256-{b64encode(sha256(source.encode()).digest()).decode()}'" for source in (style, script)]
-    policy = f"default-src 'none'; img-src data:; style-src {hashes[0]}; script-src {hashes[1]}; base-uri 'none'"
-    page = environment.get_template("report.html").render(
-        {"overview": None} | parts, style=Markup(style), script=Markup(script), policy=Markup(policy)
-    )
-    return page.encode("ascii", "xmlcharrefreplace").decode() + "\n"

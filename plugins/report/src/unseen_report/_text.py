@@ -4,11 +4,11 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from numbers import Integral, Real
 from typing import Any
 from unicodedata import east_asian_width
 
 from unseen import Estimate, Registry, UnseenError
+from unseen.toolkit import rounded
 
 MISSING = "–"
 _JOINERS = "\u200c\u200d"  # Invisible, but part of the spelling in Persian and in emoji.
@@ -34,13 +34,13 @@ def shortened(text: str, most: int) -> str:
 def continued(sentence: str, names: str = "") -> str:
     """A sentence as the end of another. Its first word keeps a capital if it is a name, such as one in `names`."""
     word = re.match(r"[A-Z][a-z]*\b(?!['’–])", sentence)
-    if word is None or re.search(rf"\b{word[0]}\b", f"{names} Bayesian Poisson"):
+    if word is None or re.search(rf"\b(?!The\b){word[0]}\b", f"{names} Bayesian Poisson"):
         return sentence
     return sentence[0].lower() + sentence[1:]
 
 
 def whole(value: float) -> str:
-    return f"{value:.3g}" if abs(value) >= 1e15 else f"{value:,.0f}"
+    return rounded(value, most=0)[0]
 
 
 def counted(count: float, one: str, many: str = "") -> str:
@@ -51,43 +51,31 @@ def percent(share: float) -> str:
     """Rounding never reaches 0% or 100%."""
     if 0 < share < 0.01:
         return "under 1%"
-    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+    return f"{share:.{-math.floor(math.log10(1 - share)) - 1 if 0.99 < share < 1 else 0}%}"
 
 
 def level(confidence: float) -> str:
     return f"{confidence * 100:g}%"
 
 
-def total(value: float | None, result: Estimate) -> str:
-    """A total or its limit. It has a decimal where so few are unseen that whole numbers would hide the result."""
-    if value is None:
-        return MISSING
-    missed = result.unseen or 0
-    return f"{value:,.1f}" if missed < 2 and missed % 1 and value < 10_000 else whole(value)
+def limits(lower: str, upper: str | None) -> str:
+    return f"{lower} or more" if upper is None else f"{lower} to {upper}"
+
+
+def with_limits(estimate: float | None, lower: float | None, upper: float | None, most: int = 4) -> tuple[str, str]:
+    """An estimate and its interval, at one precision. A missing interval is empty."""
+    if estimate is None:
+        return MISSING, ""
+    middle, low, high = rounded(estimate, lower, upper, most=most)
+    return middle, "" if lower is None else limits(low, None if upper is None else high)
+
+
+def total(result: Estimate) -> str:
+    return with_limits(result.estimate, result.lower, result.upper, most=1)[0]
 
 
 def interval(result: Estimate) -> str:
-    if result.lower is None:
-        return MISSING
-    lower = total(result.lower, result)
-    if result.upper is None:
-        return f"{lower} or more"
-    upper = total(result.upper, result)
-    if upper == lower and result.upper > result.lower:  # Rounding must not turn an interval into a certainty.
-        upper = total(result.upper + (0.1 if "." in upper else 1), result)
-    return f"{lower} to {upper}"
-
-
-def cell(value: Any) -> str:
-    """Any value in a plugin's table."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        return MISSING if value is None else str(value)
-    number = float(value)
-    if math.isnan(number):
-        return MISSING
-    if isinstance(value, Integral) or abs(number) >= 1000:
-        return whole(number)
-    return f"{number:.4g}"
+    return with_limits(result.estimate, result.lower, result.upper, most=1)[1] or MISSING
 
 
 def label(result: Estimate, registry: Registry) -> str:

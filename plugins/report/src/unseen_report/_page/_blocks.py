@@ -2,13 +2,19 @@
 
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Self
+
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+
+from unseen.toolkit import Words, rounded
 
 from .. import _style, _text
 
 _PIXELS_PER_INCH = 104
+_TINY = 1e-4  # Below this, a number such as a p-value is written with an exponent.
 
 
 @dataclass(frozen=True)
@@ -28,8 +34,13 @@ class Image:
     height: int
 
     @classmethod
-    def of(cls, plot: _style.Plot, width: float) -> Self:
-        source = "data:image/svg+xml;base64," + b64encode(_style.svg(plot, width)).decode()
+    def of(cls, plot: _style.Plot, width: float, words: Words) -> Self:
+        def draw(axes: Axes) -> None:
+            plot.draw(axes)
+            for text in axes.figure.findobj(Text) if words != Words() else ():
+                text.set_text(words(text.get_text()))
+
+        source = "data:image/svg+xml;base64," + b64encode(_style.svg(replace(plot, draw=draw), width)).decode()
         return cls(source, round(_PIXELS_PER_INCH * width), round(_PIXELS_PER_INCH * plot.height))
 
 
@@ -43,12 +54,12 @@ class Picture:
     narrow: Image | None = None
 
     @classmethod
-    def half(cls, plot: _style.Plot) -> Self:
-        return cls(plot.title, plot.caption, Image.of(plot, _style.HALF))
+    def half(cls, plot: _style.Plot, words: Words) -> Self:
+        return cls(plot.title, plot.caption, Image.of(plot, _style.HALF, words))
 
     @classmethod
-    def full(cls, plot: _style.Plot) -> Self:
-        return cls(plot.title, plot.caption, Image.of(plot, _style.WIDE), Image.of(plot, _style.NARROW))
+    def full(cls, plot: _style.Plot, words: Words) -> Self:
+        return cls(plot.title, plot.caption, Image.of(plot, _style.WIDE, words), Image.of(plot, _style.NARROW, words))
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,22 @@ class Cell:
     link: str = ""
     aside: str = ""
 
+    @classmethod
+    def of(cls, value: Any) -> Self:
+        """Any value of a plugin's: text, a number, or an estimate with its limits."""
+        if isinstance(value, tuple) and len(value) == 3 and all(x is None or _is_number(x) for x in value):
+            estimate, interval = _text.with_limits(*value)
+            return cls(f"{estimate} ({interval})" if interval else estimate, value[0])
+        if value is None or (isinstance(value, Real) and value != value):
+            return cls(_text.MISSING)
+        if not _is_number(value):
+            return cls(str(value))
+        return cls(f"{value:.3g}" if 0 < abs(value) < _TINY else rounded(float(value))[0], float(value))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -82,13 +109,8 @@ class Table:
     @classmethod
     def of_records(cls, records: Sequence[Mapping[str, Any]], caption: str) -> Self:
         keys = list(dict.fromkeys(key for record in records for key in record))
-        rows = [[_cell(record.get(key)) for key in keys] for record in records]
+        rows = [[Cell.of(record.get(key)) for key in keys] for record in records]
         return cls([str(key) for key in keys], rows, caption)
-
-
-def _cell(value: Any) -> Cell:
-    sortable = isinstance(value, Real) and not isinstance(value, bool) and value == value
-    return Cell(_text.cell(value), float(value) if sortable else None)
 
 
 @dataclass(frozen=True)
@@ -101,7 +123,7 @@ class Notice:
 
 @dataclass
 class Opening:
-    """The answer: a sentence, what qualifies it, the figures at a glance, and the warnings."""
+    """The answer: its sentences, what qualifies it, the figures at a glance, and the warnings."""
 
     sentence: str
     remarks: list[str] = field(default_factory=list)

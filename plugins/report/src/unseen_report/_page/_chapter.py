@@ -1,14 +1,15 @@
 """One sample in full: its answer, the comparison of methods, and the plots."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from unseen import Estimate, Sample, Status, UsageError
+from unseen.toolkit import Words, rounded
 
 from .. import _text
 from .._analysis import Analysis, Request, Run
 from .._plots import DIAGNOSTICS, _methods
 from . import _answer
-from ._blocks import Cell, Opening, Picture, Problem, Table
+from ._blocks import Cell, Notice, Opening, Picture, Problem, Table
 
 
 @dataclass
@@ -30,28 +31,37 @@ class Chapter:
     problems: list[Problem] = field(default_factory=list)
 
 
-def chapter(request: Request, sample: Sample, answer: Estimate) -> Chapter:
-    analysis = Analysis(sample, request, answer.seed, answer)
-    runs = analysis.runs
-    made = Chapter(_answer.for_one(sample, answer, runs[0].label))
-    if not sample.observed:
-        return made
+def chapter(request: Request, words: Words, sample: Sample, answer: Estimate) -> Chapter:
+    """Whatever fails, the answer is kept."""
+    made = Chapter(_answer.for_one(sample, answer, _text.label(answer, request.registry)))
+    try:
+        if sample.observed:
+            _fill(made, Analysis(sample, request, answer.seed, answer), words)
+    except Exception as error:
+        message = f"The details of {sample.name or 'the sample'} could not be completed: {_text.described(error)}"
+        made.opening.warnings.append(Notice(message))
+        made.problems.append(Problem(message))
+    return made
+
+
+def _fill(made: Chapter, analysis: Analysis, words: Words) -> None:
+    runs, request = analysis.runs, analysis.request
     made.results = [run.result for run in runs]
     made.spread = _spread(made.results)
     if any(run.interval_withheld and run.result.estimate is not None for run in runs):
         made.spread += " Intervals that need a bootstrap were not computed: --bootstrap adds them."
     made.table = _table(runs)
     if any(result.estimate is not None for result in made.results):
-        made.comparison = Picture.full(_methods.plot(made.results, [run.label for run in runs]))
-    for kind, plot in DIAGNOSTICS.items():
+        made.comparison = Picture.full(_methods.plot(made.results, [run.label for run in runs]), words)
+    # These plots show fits that take the population to be endless.
+    for kind, plot in () if request.whole else DIAGNOSTICS.items():
         try:
-            made.pictures.append(Picture.half(plot(analysis)))
+            made.pictures.append(Picture.half(plot(analysis), words))
         except UsageError as error:
             made.not_drawn.append((kind, str(error) + " Only the methods named were tried." * (not request.every)))
         except Exception as error:  # A plugin's model or details may be faulty.
             made.not_drawn.append((kind, f"It failed: {_text.described(error)}"))
             made.problems.append(Problem(f"The {kind} plot failed: {_text.described(error)}"))
-    return made
 
 
 def _spread(results: list[Estimate]) -> str:
@@ -61,13 +71,13 @@ def _spread(results: list[Estimate]) -> str:
     if len(totals) < 2:
         return f"{'Only one' if totals else 'None'} of the {len(results)} methods gave an estimate."
     which = f"{len(totals)} of the {len(results)}" if len(totals) < len(results) else f"The {len(totals)}"
-    low, high = _text.whole(totals[0]), _text.whole(totals[-1])
+    quarter = len(totals) // 4
+    low, lower, upper, high = rounded(*(totals[place] for place in (0, quarter, -1 - quarter, -1)), most=1)
     if low == high:
         return f"{which} methods gave an estimate of {low}."
     text = f"{which} methods gave estimates from {low} to {high}"
     if len(totals) >= 8:
-        quarter = len(totals) // 4
-        text += f", and the middle half lie from {_text.whole(totals[quarter])} to {_text.whole(totals[-1 - quarter])}"
+        text += f", and the middle half lie from {lower} to {upper}"
     return (
         f"{text}. They differ because each assumes something different about the classes too rare to be seen. "
         "They share the same data, so their agreement is no proof."
@@ -82,18 +92,21 @@ def _table(runs: list[Run]) -> Table:
     for run in sorted(runs, key=lambda r: (r.result is not first, r.result.estimate is None, r.result.estimate or 0)):
         result = run.result
         notes = [warning.message for warning in result.warnings if warning not in common]
-        limits = limits_cell(result)
+        limits = replace(limits_cell(result), aside="" if result.lower is None else result.se_method or "")
         if run.interval_withheld and result.estimate is not None:
             limits = Cell("not computed")
         method = Cell(run.label, aside=run.estimator.summary)
         rows.append([method, estimate_cell(result), limits, notes_cell(result, notes, result.formula)])
-    caption = "≥ marks a method that estimates a lower bound. A fallback is a method's second choice of formula."
+    caption = (
+        "Under each interval is its method. ≥ marks a method that estimates a lower bound. A fallback is a method's "
+        "second choice of formula."
+    )
     return Table(["Method", "Estimate", f"{_text.level(first.level)} interval", "Notes"], rows, caption)
 
 
 def estimate_cell(result: Estimate) -> Cell:
     bound = result.target == "lower-bound" and result.estimate is not None
-    return Cell("≥\N{NO-BREAK SPACE}" * bound + _text.total(result.estimate, result), result.estimate)
+    return Cell("≥\N{NO-BREAK SPACE}" * bound + _text.total(result), result.estimate)
 
 
 def limits_cell(result: Estimate) -> Cell:

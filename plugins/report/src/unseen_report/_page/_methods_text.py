@@ -1,117 +1,170 @@
-"""A methods paragraph to paste into a paper, with its references and the software's versions."""
+"""The methods for a paper: what was done to these samples, with the references and versions that it used."""
 
 import platform
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Any
 
-from unseen import Estimate, Estimator, Registry, Sample, SEMethod, Status
+from unseen import Estimate, Estimator, Registry, ReportProse, Sample, SEMethod, Status
 from unseen.toolkit import listed
 
-from .._text import continued, counted, interval, label, level, settings, total
-from ._answer import assumption_of, effort
-from ._sections import Section
+from .._text import continued, counted, label, level, settings, whole
+from ._answer import assumption_of, coverage, effort, share_of_whole
+from ._design import Design
 
 _AUTHORS_AND_YEAR = re.compile(r"((?:[A-Z][\w’'-]+(?:,? and |, | )?)+(?:et al\. )?)\((\d{4}[a-z]?)\)")
 _LEAD_IN = re.compile(r"^[^()]*(: |\bas in )")  # What a citation is for, which has no place in a list of references.
+_MOST_FORMULAS = 3
+_COVERAGE = {
+    "abundance": ("Good (1953)", "Good (1953), Biometrika 40, 237–264"),
+    "incidence": ("Chao and Jost (2012)", "Chao and Jost (2012), Ecology 93, 2533–2547"),
+}
 
 
 @dataclass(frozen=True)
 class Methods:
-    paragraph: str
+    paragraphs: list[str]
     references: list[str]
-    others: list[tuple[str, str]]  # Each method compared, with its citation.
 
 
 def written(
-    samples: Sequence[Sample],
-    answers: Sequence[Estimate],
-    compared: Sequence[Estimate],
-    sections: Sequence[Section],
-    registry: Registry,
-    seed: int,
+    design: Design, named: Sequence[Sequence[Estimate]], sections: Iterable[ReportProse], registry: Registry, seed: int
 ) -> Methods:
-    sentences, citations = [], []
-    by_method = {result.method: [r for r in answers if r.method == result.method] for result in _one_each(answers)}
-    for name, results in by_method.items():
-        sentences += _describe(results, registry, many=len(samples) > 1, share=len(by_method) > 1)
-        citations.append(registry.estimators[name].citation)
-        if (se := results[0].se_method) and any(result.lower is not None for result in results):
-            citations.append(registry.se_methods[se].citation)
-    if len(samples) == 1:
-        sentences.append(_outcome(samples[0], answers[0]))
-
-    main = {label(results[0], registry) for results in by_method.values()}
-    others = {label(result, registry): registry.estimators[result.method].citation for result in _one_each(compared)}
-    others = {name: citation for name, citation in others.items() if name not in main}
-    if len(others) > 5:
-        sentences.append(f"For comparison we applied {len(others)} other estimators.")
-    elif others:
-        sentences.append(f"For comparison we applied {listed(name + _cited(others[name]) for name in others)}.")
-        citations += others.values()
-        others = {}
-    for section in sections:
-        if not section.problems:
-            sentences.append(section.methods_text)
-            citations.append(section.citation)
-
-    versions = {
-        name: version for result in _one_each([*answers, *compared]) for name, version in result.versions.items()
-    }
+    """`named` has each sample's results by each method that was asked for. The first gives the answer."""
+    answers = named[0]
+    richness = [*_estimating(design, answers, registry)]
+    richness += [_alternative(results, registry) for results in named[1:]]
+    kinds = sorted({s.kind for s, r in zip(design.samples, answers, strict=True) if coverage(s, r) is not None})
+    if kinds:
+        authors, citations = zip(*(_COVERAGE[kind] for kind in kinds), strict=True)
+        sentence = f"Sample coverage was estimated following {listed(authors)}."
+        richness.append(ReportProse(methods=sentence, citation="; ".join(citations)))
+    versions = {name: version for results in named for r in results for name, version in r.versions.items()}
     software = [*(f"{name} {version}" for name, version in versions.items()), f"Python {platform.python_version()}"]
-    sentences.append(f"The calculations used {listed(software)}, with the random seed {seed}.")
-    parts = (_LEAD_IN.sub("", part.strip()) for citation in citations for part in citation.split("; "))
-    references = sorted(set(filter(None, parts)))
-    return Methods(" ".join(filter(None, sentences)), references, sorted(others.items()))
+    parts = [*richness, *(sections := [part for part in sections if part.methods])]
+    paragraphs = [
+        " ".join(_data(design, answers)),
+        " ".join(part.methods for part in richness),
+        *(part.methods for part in sections),
+        f"The calculations used {listed(software)}, with the random seed {seed}.",
+    ]
+    sources = (_LEAD_IN.sub("", source.strip()) for part in parts for source in part.citation.split("; "))
+    return Methods(paragraphs, sorted(set(filter(_is_reference, sources))))
 
 
-def _one_each(results: Sequence[Estimate]) -> list[Estimate]:
-    return list({(result.method, repr(result.options)): result for result in results}.values())
+def sources_of(results: Iterable[Estimate], registry: Registry) -> list[tuple[str, str]]:
+    """Each method, with its citation."""
+    each = {(result.method, repr(result.options)): result for result in results}.values()
+    return sorted((label(result, registry), registry.estimators[result.method].citation) for result in each)
 
 
-def _describe(results: Sequence[Estimate], registry: Registry, *, many: bool, share: bool) -> list[str]:
-    first, estimator = results[0], registry.estimators[results[0].method]
-    what = "a lower bound for the number of classes" if first.target == "lower-bound" else "the total number of classes"
-    where = f" in {'each of ' * (len(results) > 1)}{counted(len(results), 'sample')}" if many or share else ""
-    options = {key: value for key, value in first.options.items() if value is not None}
-    sentences = [f"We estimated {what}{where} with {_introduced(estimator, options)}"]
-    sentences += list(dict.fromkeys(filter(None, map(assumption_of, results))))[:2]
-    if first.se_method and any(result.lower is not None for result in results):
-        se = _introduced(registry.se_methods[first.se_method], first.se_options)
-        noun = "intervals were" if many else "interval was"
-        sentences.append(f"The {level(first.level)} {noun} found with {se}")
-    statuses = Counter(result.status if result.estimate is not None else None for result in results)
-    if many and statuses[Status.FALLBACK]:
-        sentences.append(
-            f"The method fell back on its second choice for {counted(statuses[Status.FALLBACK], 'sample')}."
+def _is_reference(source: str) -> bool:
+    """A remark such as "our own method" has no year, and stands in the text alone."""
+    return any(map(str.isdigit, source))
+
+
+def _data(design: Design, answers: Sequence[Estimate]) -> Iterator[str]:
+    samples, count = design.samples, counted(sum(design.samples.pooled), "sample")
+    groups = f" within {design.grouping()}" if design.rows_are_groups else ""
+    if design.as_occasions:
+        yield f"Each of {count} was reduced to presences and taken as one sampling unit{groups and ','}{groups}."
+    elif design.pooled:
+        yield f"The counts of {count} were added up{groups}."
+    if len(samples) == 1:
+        kind = "capture histories" if samples[0].marked else f"{samples[0].kind} data"
+        yield f"We analysed {kind} of {counted(samples[0].observed, 'class', 'classes')}{effort(samples[0])}."
+    else:
+        for kind in sorted({sample.kind for sample in samples}):
+            alike = [sample for sample in samples if sample.kind == kind]
+            yield f"We analysed {kind} data from {counted(len(alike), design.noun)}{_depths(alike)}."
+        if design.by is not None and not design.rows_are_groups:
+            yield f"They formed {design.grouping()}."
+    yield from (note for note in samples.notes if note.startswith("Left out"))
+    if lumped := sum(bool(sample.abundant) for sample in samples):
+        where = f"In {counted(lumped, design.noun)}, the" if len(samples) > 1 else "The"
+        yield f"{where} most abundant classes had been lumped, with no separate counts."
+    if share := share_of_whole(result.fraction for result in answers):
+        yield f"{'Each' if len(samples) > 1 else 'The'} {design.noun} was taken to be {share} of a finite whole."
+    if design.groups:
+        yield (
+            f"Each {design.noun} was analysed by itself, and we report the mean and standard deviation over the "
+            f"{design.noun}s{' of each group' * (design.by is not None)}."
         )
-    if many and statuses[None]:
-        sentences.append(f"It gave no estimate for {counted(statuses[None], 'sample')}.")
-    return sentences
 
 
-def _outcome(sample: Sample, result: Estimate) -> str:
-    seen = f"We observed {counted(sample.observed, 'class', 'classes')}{effort(sample)}"
-    if result.estimate is None:
-        return f"{seen}, and the method gave no estimate."
-    limits = "" if result.lower is None else f" ({level(result.level)} interval {interval(result)})"
-    fallback = f", by the method's fallback ({result.formula or 'see the warnings'})" * (
-        result.status == Status.FALLBACK
-    )
-    return f"{seen}, and the estimate was {total(result.estimate, result)}{limits}{fallback}."
+def _depths(samples: Sequence[Sample]) -> str:
+    depths = sorted(depth for sample in samples if (depth := sample.occasions or sample.individuals) is not None)
+    if len(depths) < len(samples):
+        return ""
+    most = counted(depths[-1], "occasion" if samples[0].occasions else "individual")
+    if depths[0] == depths[-1]:
+        return f" of {most}{' each' * (len(depths) > 1)}"
+    return f" of {whole(depths[0])} to {most}" + f" (median {whole(median(depths))})" * (len(depths) > 2)
 
 
-def _cited(citation: str) -> str:
+def _estimating(design: Design, answers: Sequence[Estimate], registry: Registry) -> Iterator[ReportProse]:
+    def share(count: int) -> str:
+        return "" if count == len(answers) else f" for {counted(count, design.noun)}"
+
+    answered = [result for result in answers if result.estimate is not None]
+    for name in dict.fromkeys(result.method for result in answered or answers):
+        results = [result for result in answered or answers if result.method == name]
+        first, estimator = results[0], registry.estimators[name]
+        what = "a lower bound for the" if first.target == "lower-bound" else "the total"
+        opening = f"We {'estimated' if answered else 'tried to estimate'} {what} number of classes{share(len(results))}"
+        sentences = [f"{opening} with {_introduced(estimator, results, first.options, design.noun)}"]
+        sentences += _formulas(estimator, results, design.noun) if answered else []
+        sentences += dict.fromkeys(filter(None, map(assumption_of, results)))
+        yield ReportProse(methods=" ".join(sentences), citation=estimator.citation)
+        if bounded := [result for result in results if result.lower is not None]:
+            se = registry.se_methods[str(bounded[0].se_method)]
+            found = f"The {level(first.level)} {'intervals were' if len(bounded) > 1 else 'interval was'} found"
+            way = _introduced(se, bounded, bounded[0].se_options, design.noun)
+            yield ReportProse(
+                methods=f"{found}{share(len(bounded)) * (len(bounded) < len(results))} with {way}", citation=se.citation
+            )
+        elif answered:
+            yield ReportProse(methods="No interval was calculated.")
+    if lacking := len(answers) - len(answered):
+        yield ReportProse(methods=f"The method gave no estimate{share(lacking)}.")
+
+
+def _formulas(estimator: Estimator, results: Sequence[Estimate], noun: str) -> Iterator[str]:
+    """What the method chose, unless it has put that in its own words."""
+    formulas = Counter(result.formula for result in results if result.formula)
+    if formulas and type(estimator).summary_for is Estimator.summary_for:
+        each = [f"“{name}”" + f" for {counted(n, noun)}" * (n < len(results)) for name, n in formulas.most_common()]
+        yield f"It used the formula{'s' * (len(each) > 1)} {listed(each, most=_MOST_FORMULAS)}."
+    if count := sum(result.status == Status.FALLBACK for result in results):
+        yield f"It fell back on its second choice{f' for {counted(count, noun)}' * (len(results) > 1)}."
+
+
+def _alternative(results: Sequence[Estimate], registry: Registry) -> ReportProse:
+    estimator = registry.estimators[results[0].method]
+    text, citations = f"For comparison we applied “{label(results[0], registry)}”{_cited(estimator)}", [estimator]
+    if se := next((registry.se_methods[str(r.se_method)] for r in results if r.lower is not None), None):
+        text += f", with intervals by “{se.name}”{_cited(se)}"
+    return ReportProse(methods=f"{text}.", citation="; ".join(m.citation for m in [*citations, se] if m))
+
+
+def _cited(method: Estimator | SEMethod) -> str:
     """` (Chao 1984; Chao 1987)` from full citations."""
-    found = _AUTHORS_AND_YEAR.findall(citation)
+    found = _AUTHORS_AND_YEAR.findall(citation := method.citation)
     short = dict.fromkeys(f"{re.sub(',.*', ' et al.', authors.strip())} {year}" for authors, year in found)
-    return f" ({'; '.join(short) or citation})" if citation else ""
+    return f" ({'; '.join(short) or (citation if _is_reference(citation) else continued(citation))})" * bool(citation)
 
 
-def _introduced(method: Estimator | SEMethod, options: Mapping[str, Any]) -> str:
+def _introduced(
+    method: Estimator | SEMethod, results: Sequence[Estimate], options: Mapping[str, Any], noun: str
+) -> str:
     """The end of a sentence that names, cites and describes a method, and another for its options."""
-    gloss = continued(method.summary.partition(". ")[0].rstrip("."), method.citation)
-    text = f"the method “{method.name}”{_cited(method.citation)}{f': {gloss}' if gloss else ''}."
+    counts: dict[str, int] = defaultdict(int)
+    for result in results:
+        counts[continued(method.summary_for(result).rstrip("."), method.citation)] += 1
+    glosses = [f"for {counted(count, noun)}, " * (len(counts) > 1) + gloss for gloss, count in counts.items() if gloss]
+    text = f"the method “{method.name}”{_cited(method)}{': ' * bool(glosses)}{'; '.join(glosses)}."
+    options = {key: value for key, value in options.items() if value is not None}
     return f"{text} Its settings were {settings(options)}." if options else text

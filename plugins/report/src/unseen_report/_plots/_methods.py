@@ -25,7 +25,7 @@ def plot(results: Sequence[Estimate], labels: Sequence[str]) -> Plot:
     observed = max(result.observed for result in results)
     left = min(result.observed for result in shown)
     right = max(reach(shown), first.estimate or 0, min(first.upper or 0, 4 * reach(shown)), observed + 1)
-    numbers = [_text.total(r.estimate, r) + f"  ({_text.interval(r)})" * (r.lower is not None) for r in shown]
+    numbers = [_text.total(r) + f"  ({_text.interval(r)})" * (r.lower is not None) for r in shown]
 
     def draw(axes: Axes) -> None:
         axes.axvline(

@@ -34,8 +34,8 @@ function addSorting(table) {
 
 function addSearch(frame) {
   const rows = [...frame.querySelector("tbody").rows];
-  const texts = rows.map((row) => `${row.cells[0].textContent}\n${row.lastElementChild.textContent}`.toLowerCase());
-  const input = make("input", { type: "search", placeholder: "Find a name or a warning", ariaLabel: "Find rows" });
+  const texts = rows.map((row) => [...row.querySelectorAll("td:not(.number)")].map((cell) => cell.textContent).join("\n").toLowerCase());
+  const input = make("input", { type: "search", placeholder: "Find a name, group or warning", ariaLabel: "Find rows" });
   const count = make("span", { role: "status" });
   const update = () => {
     const wanted = input.value.trim().toLowerCase();
@@ -82,4 +82,7 @@ document.querySelectorAll(".scroll").forEach(addScrollHint);
 document.querySelectorAll(".paper").forEach(addCopying);
 document.querySelectorAll("td a").forEach((link) => link.addEventListener("click", () => openSample(link.hash)));
 openSample(location.hash);
-addEventListener("beforeprint", () => document.querySelectorAll(".sample, .more").forEach((part) => (part.open = true)));
+// A folded table of hundreds of rows is printed only if the reader has opened it.
+addEventListener("beforeprint", () =>
+  document.querySelectorAll(".sample, .more").forEach((part) => (part.open ||= !part.querySelector(".long"))),
+);

@@ -1,6 +1,6 @@
-"""Many samples side by side: their table, and how the methods compare across them."""
+"""How the methods compare across many samples."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -12,9 +12,7 @@ from unseen import Estimate, Estimator, Sample
 
 from .. import _text
 from .._analysis import Request, Spec, name_of
-from . import _answer
 from ._blocks import Cell, Table
-from ._chapter import estimate_cell, limits_cell, notes_cell
 
 _FEWEST_TO_RANK = 5
 
@@ -42,6 +40,7 @@ def other_columns(
             rng=seed,
             executor=executor,
             registry=request.registry,
+            **request.whole,
         )
         return Column(_text.label(results[0], request.registry), results, named)
 
@@ -49,46 +48,13 @@ def other_columns(
     kinds = {sample.kind for sample in samples}
     for name, estimator in request.registry.estimators.items() if request.every else ():
         new = name != main and name not in map(name_of, request.named)
-        if new and kinds.intersection(estimator.data) and (slow or _is_formula(estimator)):
+        if new and any(request.can_run(estimator, kind) for kind in kinds) and (slow or _is_formula(estimator)):
             columns.append(column(name, named=False))
     return columns
 
 
 def _is_formula(estimator: Estimator) -> bool:
     return estimator.smooth and set(estimator.offers) <= {"variance"}
-
-
-def samples_table(
-    samples: Sequence[Sample], names: Sequence[str], columns: Sequence[Column], detailed: Collection[int]
-) -> Table:
-    main, others = columns[0], [column for column in columns[1:] if column.named]
-    incidence = all(sample.occasions for sample in samples)
-    rows = []
-    for place, (sample, result) in enumerate(zip(samples, main.results, strict=True)):
-        size, share = sample.occasions if incidence else sample.individuals, _answer.coverage(sample)
-        theirs = [column.results[place] for column in others]
-        notes = [warning.message for warning in result.warnings]
-        for column, other in zip(others, theirs, strict=True):
-            notes += [f"{column.label}: {w.message}" for w in other.warnings if w not in result.warnings]
-        rows.append(
-            [
-                Cell(names[place], link=f"sample-{place + 1}" if place in detailed else ""),
-                Cell(_text.whole(sample.observed), sample.observed),
-                estimate_cell(result),
-                limits_cell(result),
-                *(Cell(estimate_cell(r).text, r.estimate, aside=_text.interval(r)) for r in theirs),
-                Cell(_text.cell(size), size),
-                Cell(_text.MISSING if share is None else _text.percent(share), share),
-                notes_cell(result, notes),
-            ]
-        )
-    headings = ["Sample", "Observed", main.label if others else "Estimate"]
-    headings += [f"{_text.level(main.results[0].level)} interval", *(column.label for column in others)]
-    headings += ["Occasions" if incidence else "Individuals", "Coverage", "Notes"]
-    caption = "Coverage is the chance that the next observation belongs to a class already seen."
-    if any(result.target == "lower-bound" for column in (main, *others) for result in column.results):
-        caption += " ≥ marks an estimate of a lower bound."
-    return Table(headings, rows, caption)
 
 
 def methods_table(columns: Sequence[Column], request: Request, *, formulas_only: bool) -> Table:

@@ -1,0 +1,200 @@
+"""The report for a study, with every plugin's section."""
+
+import html
+import re
+from dataclasses import replace
+from io import StringIO
+from statistics import fmean, stdev
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+import unseen
+from unseen import Sample
+from unseen_report import _style, report
+
+HABITATS = ["wood"] * 5 + ["class A"] * 4 + [""]
+METADATA = {f"s{i}": {"habitat": habitat, "ph": str(5 + i * 7 % 10 / 4)} for i, habitat in enumerate(HABITATS)}
+HEDGES = re.compile(r"\b(if|where|unless|when|may|either)\b", re.IGNORECASE)
+OUR_NOUNS = re.compile(r"\b(class(?:es)?|individuals?)\b", re.IGNORECASE)
+
+
+def study(**reading):
+    rng = np.random.default_rng(3)
+    shares = rng.lognormal(0, 1.5, 150)
+    counts = [rng.multinomial(300 if habitat == "wood" else 150, shares / shares.sum()) for habitat in HABITATS]
+    rows = [["taxon", *METADATA], *([f"t{i}", *row] for i, row in enumerate(np.transpose(counts)))]
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
+    return unseen.read(StringIO(text), metadata=METADATA, **reading)
+
+
+def text_of(page, part=None):
+    if part:
+        page = re.search(rf'<section id="{part}".*?</section>', page, re.DOTALL)[0]
+    return " ".join(html.unescape(re.sub(r"<(script|style)>.*?</\1>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
+
+
+def headings(page):
+    return re.findall("<h2>(.*?)</h2>", page)
+
+
+def check_methods(page):
+    """No hedge, and the references are exactly those that the text cites."""
+    text, references = text_of(page, "methods").split(" References ")
+    assert not HEDGES.search(text)
+    listed = re.findall("<li>(.*?)</li>", page.partition("<h3>References</h3>")[2].partition("</ul>")[0])
+    cited = set(re.findall(r"([A-Z]\w+)(?:,? (?:and )?[A-Z]\w+)*(?: et al\.)? \(?(\d{4})\b", text))
+    assert cited == {re.match(r"(\w+).*?\((\d{4})\)", reference).groups() for reference in listed}
+    assert "unseen" not in references
+    return text
+
+
+@pytest.fixture(autouse=True)
+def drawn(monkeypatch):
+    """The texts of the figures, which are built but not laid out."""
+    texts = []
+
+    def svg(plot, width):
+        texts.extend(text.get_text() for text in _style.figure(plot, width).findobj(Text))
+        return b""
+
+    monkeypatch.setattr(_style, "svg", svg)
+    return texts
+
+
+def registry_of(*extra, plugins=("coverage", "uncertainty")):
+    registry = unseen.Registry.installed(only=plugins)
+    for item in extra:
+        registry.add(item)
+    return registry
+
+
+def test_groups_come_first_with_their_means_and_their_comparison(drawn):
+    samples = study(by="habitat")
+    page = report(samples, words="species,mites")
+    assert headings(page) == [
+        "Results",
+        "Warnings",
+        "How the data were read",
+        "How rich is it?",
+        "How diverse is it?",
+        "Would more sampling find more?",
+        "Do the groups differ?",
+        "Methods, for a paper",
+        "Each sample",
+        "Comparison of methods",
+    ]
+    wood = [result.estimate for result in unseen.estimate_many(samples) if result.group == "wood"]
+    found = re.search(r"total number of species per sample is .*? ([\d.]+) \(SD ([\d.]+)\) in wood", text_of(page))
+    assert [*map(float, found.groups())] == pytest.approx([fmean(wood), stdev(wood)], abs=0.5)
+    assert f"{found[1]} ({found[2]}) {samples[:5].pool()[0].observed}" in text_of(page, "groups")
+    assert "Left out, since they have no habitat: s9." in text_of(page, "data")
+    methods = check_methods(page)
+    for words in ["9 samples of 150 to 300 mites", "common depth of 150 mites", "unseen's own method", "95%", "s9"]:
+        assert words in methods
+    for text in (text_of(page), " ".join(drawn)):
+        assert "class A" in text
+        assert not OUR_NOUNS.search(text.replace("class A", ""))
+
+
+@pytest.mark.parametrize(("how", "words"), [("pool", "were added up"), ("incidence", "reduced to presences")])
+def test_a_pool_is_called_one_and_is_not_tested(how, words):
+    samples = study(by="habitat", **{how: True})
+    page, wood = report(samples, detail=[]), unseen.estimate(samples[0])
+    results = text_of(page, "overview")
+    assert "2 groups by habitat: wood (5 samples) and class A (4)" in results
+    assert f"{wood.estimate:.0f} (95% interval {wood.lower:.0f} to {wood.upper:.0f}) in wood" in results
+    assert "not tested" in results
+    assert not re.search(r"The mean|\bp [=<]", results)
+    assert words in check_methods(page)
+
+
+def test_a_formula_groups_the_page_by_its_first_category():
+    page = report(study(), ["chao1", "ace"], formula="ph + habitat", depth="own", level=0.9)
+    assert "2 groups by habitat" in text_of(page, "overview")
+    methods = check_methods(page)
+    assert "their own depths, of 150 to 300 individuals, although depth varied" in methods
+    assert "a lower bound for the number of taxa" in methods
+    assert "95% interval" not in text_of(page)
+
+
+def test_bad_samples_and_groups_that_cannot_be_compared_leave_the_rest():
+    good = [Sample.from_counts([1, 1, 2, 5, i], name="twice") for i in (1, 2, 3)]
+    samples = [replace(s, group=g) for s, g in zip([*good, Sample.from_counts([])], "aabb", strict=True)]
+    results = text_of(report(samples, ["chao1", "ace"], detail=[]), "overview")
+    assert "leaving out 1 sample with no value" in results
+    assert "The groups could not be compared." in results
+
+
+def test_words_are_applied_once_to_a_strangers_section_and_never_to_the_title(drawn):
+    class Extra(unseen.ReportSection):
+        name, title = "extra", "Rare classes"
+
+        def blocks(self, data, options):
+            yield unseen.Caveat("few-classes", "Few classes among the individuals.")
+            yield unseen.ReportValues({"Classes seen once": [s.f(1) for s in data.samples]}, finding="count of classes")
+            yield unseen.ReportPlot(lambda axes: axes.set_xlabel(data.samples.words("Classes")), "By class.")
+
+    samples = study(by="habitat", words="individuals,captures")
+    page = report(samples, ["chao1", "ace"], title="My classes", registry=registry_of(Extra()))
+    assert "Rare individuals Few individuals among the captures." in text_of(page, "section-1")
+    assert "The mean count of individuals per sample is" in text_of(page, "overview")
+    assert "Individuals seen once" in text_of(page, "samples")
+    assert "<h1>My classes</h1>" in page
+    assert "Individuals" in drawn
+    assert "Captures" not in drawn
+
+
+def test_values_of_the_wrong_length_fail_their_section_alone():
+    class Short(unseen.ReportSection):
+        name = "short"
+
+        def blocks(self, data, options):
+            yield unseen.ReportValues({"x": [1]})
+
+    with pytest.warns(RuntimeWarning, match="a value for each of the 10 samples"):
+        assert "Methods, for a paper" in report(study(), ["chao1", "ace"], registry=registry_of(Short()))
+
+
+@pytest.mark.parametrize("whole", [{"fraction": 0.25}, {"population": 1200}])
+def test_a_finite_whole_gives_the_numbers_of_estimate(whole):
+    sample = study()[0]
+    page, result = report(sample, **whole), unseen.estimate(sample, **whole)
+    expected = f"{result.estimate:.0f} classes (95% interval {result.lower:.0f} to {result.upper:.0f})"
+    assert text_of(page, "answer").startswith(f"The whole holds an estimated {expected}")
+    assert "25% of a finite whole" in check_methods(page)
+    assert "chao-lin" in text_of(page, "comparison")
+    assert not re.search("jackknife|overage", text_of(page))
+    with pytest.raises(unseen.UsageError, match="cannot allow for a fraction"):
+        report(sample, "ace", **whole)
+
+
+def test_samples_of_a_finite_whole_are_compared_as_they_were_estimated():
+    samples = study(by="habitat")
+    wood = fmean(result.estimate for result in unseen.estimate_many(samples[:5], fraction=0.5))
+    page = report(samples, fraction=0.5)
+    found = re.search(r"habitat wood \(mean ([\d.]+)\)", text_of(page, "overview"))
+    assert float(found[1]) == pytest.approx(wood, abs=0.5)
+    assert "own depths" in check_methods(page)
+
+
+def test_capture_lists_get_their_models_and_no_diversity():
+    histories = {"100": 160, "010": 70, "001": 30, "110": 55, "101": 24, "011": 12, "111": 19}
+    page = report(Sample.from_histories(histories), ["auto", "chao2"])
+    assert "has the lowest AIC" in text_of(page, "answer")
+    assert "capture histories of 370 classes over 3 occasions" in check_methods(page)
+    assert "Shannon" not in page
+
+
+@pytest.mark.parametrize(
+    ("frequencies", "words"),
+    [
+        ({1: 30, 2: 22, 3: 15, 4: 9, 5: 5, 6: 3, 9: 1}, "Sanathanan's"),
+        ({1: 30, 2: 10, 3: 5, 4: 2, 5: 1, 7: 1}, "profile"),
+    ],
+)
+def test_the_methods_name_the_interval_that_was_used(frequencies, words):
+    registry = registry_of(plugins=["coverage", "mixture", "uncertainty"])
+    page = report(Sample.from_frequencies(frequencies), ["negative-binomial", "chao1"], registry=registry)
+    assert words in check_methods(page)
