@@ -26,6 +26,8 @@ from ._plots import _samples
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+WordsSpec = Words | str | Sequence[str] | None
+
 FEW = 6  # Up to this many samples are each shown in full.
 
 
@@ -36,7 +38,7 @@ def report(
     title: str | None = None,
     detail: str | Iterable[str] | None = None,
     bootstrap: bool | None = None,
-    words: Words | str | Sequence[str] | None = None,
+    words: WordsSpec = None,
     fraction: float | None = None,
     population: float | None = None,
     se: SESpec = None,
@@ -75,7 +77,7 @@ class Job:
     request: Request
     all_asked: bool
     sections: list[tuple[unseen.ReportSection, unseen.Options]]
-    words: Words | None
+    words: WordsSpec
 
     @classmethod
     def checked(
@@ -85,7 +87,7 @@ class Job:
         level: float,
         registry: Registry,
         options: Mapping[str, Any],
-        words: Words | str | Sequence[str] | None,
+        words: WordsSpec,
         fraction: float | None,
         population: float | None,
     ) -> Job:
@@ -93,9 +95,8 @@ class Job:
         whole = {key: x for key, x in {"fraction": fraction, "population": population}.items() if x is not None}
         request = Request(registry, named, every or len(named) < 2, se, level, whole=whole)
         request.check()
-        return cls(
-            request, every, _sections.with_options(registry, options), None if words is None else Words.of(words)
-        )
+        Words.of(words)
+        return cls(request, every, _sections.with_options(registry, options), words)
 
     def run(
         self,
@@ -108,7 +109,7 @@ class Job:
     ) -> tuple[str, list[Problem]]:
         registry, level = self.request.registry, self.request.level
         design = Design.of(samples := _sections.grouped(samples, self.sections, registry))
-        words = (samples.words if self.words is None else self.words).keeping(_own_text(samples))
+        words = Words.of(self.words, samples.words).keeping(_own_text(samples))
         detailed = _chosen(design.names, detail)
         request = replace(self.request, bootstrap=len(detailed) == 1 if bootstrap is None else bootstrap)
         settings = {"se": request.se, "level": level, "executor": executor, "registry": registry, **request.whole}
