@@ -24,6 +24,7 @@ ROOT = Path(__file__).resolve().parents[1]
 OPTION_TABLES = runpy.run_path(str(ROOT / "tests" / "option_tables.py"))
 OPTIONS = OPTION_TABLES["PAGE"].resolve()
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("core/*.md"), *ROOT.glob("plugins/*/README.md")]
+WALK_THROUGHS = ["field-survey", "sequencing-study", "capture-lists"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -46,6 +47,7 @@ def run_console(block):
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     module = types.ModuleType("docs_example")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     text = page.read_text("utf-8")
@@ -62,6 +64,31 @@ def test_page(page, tmp_path, monkeypatch):
             Path("references.json").write_text(block, "utf-8")
             outcomes = unseen.testing.check("chao1", "ace", references=["references.json"])
             assert {outcome.status for outcome in outcomes} == {"passed"}
+
+
+@pytest.mark.parametrize("name", WALK_THROUGHS)
+def test_a_walk_through_quotes_what_it_printed(name):
+    text = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    quoted = " ".join(re.findall(r"^> (.*)", text, re.MULTILINE))
+    printed = " ".join(re.findall(r"^```console\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+    numbers = re.compile(r"\d+(?:[,.]\d+)*")
+    assert {"95"} < set(numbers.findall(quoted)) <= {"95", *numbers.findall(printed)}
+
+
+@pytest.mark.parametrize("name", WALK_THROUGHS)
+def test_a_walk_through_in_a_notebook(name):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs" / f"{name}.md").read_text("utf-8"), re.S | re.M)
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, blocks)))
+    nbclient.execute(notebook, cwd=ROOT, kernel_name="python3", timeout=120)
+    table, figure = ([kind for output in cell.outputs for kind in output["data"]] for cell in notebook.cells)
+    assert (table.count("text/html"), figure.count("image/png")) == (1, 1)
+
+
+def test_the_example_files_are_those_that_their_script_simulates(tmp_path):
+    subprocess.run([sys.executable, ROOT / "examples" / "simulate_data.py", tmp_path], check=True)
+    written = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert written == {path.name: path.read_text() for path in (ROOT / "examples").glob("*.?sv")}
 
 
 def prose(page):

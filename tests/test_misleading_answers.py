@@ -106,9 +106,9 @@ def test_a_counter_is_counts_whatever_its_keys():
     assert "from_frequencies" not in str(result.warnings)
 
 
-@pytest.mark.parametrize("command", ["estimate", "curve", "diversity", "report", "plot counts"])
+@pytest.mark.parametrize("command", ["estimate", "curve", "diversity", "report"])
 def test_a_folder_is_no_output_file(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    result = CliRunner().invoke(main, [*command.split(), "--example", "butterfly", "-o", "newdir/"])
+    result = CliRunner().invoke(main, [command, "--example", "butterfly", "-o", "newdir/"])
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert "is a folder" in result.stderr

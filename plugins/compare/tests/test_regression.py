@@ -118,7 +118,7 @@ def test_the_sentence_names_the_higher_group_whichever_is_the_reference():
             "Estimated total richness is higher in group B (mean 449) than in group A (mean 282), by 166 classes "
             "(95% interval 71 to 262; p = 0.00541)."
         )
-    assert "by 60.4% (95% interval" in groups(PUBLISHED, scale="log").summary
+    assert "by 60% (95% interval 18% to 119%" in groups(PUBLISHED, scale="log").summary
     assert "does not clearly differ" in groups(PUBLISHED, level=0.999).summary
 
 
