@@ -2,6 +2,7 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -91,6 +92,35 @@ def test_the_plot_shows_the_curve():
     solid, dashed, dot = plot(found).lines
     assert [*solid.get_ydata(), *dashed.get_ydata()[1:]] == [point.estimate for point in found.points]
     assert dot.get_xydata().tolist() == [[976, 140]]
+
+
+@pytest.mark.parametrize("method", ["chao", "poisson"])
+def test_the_band_by_coverage_is_the_one_that_a_table_at_those_coverages_gives(method):
+    sample = unseen.example("beetles-old-growth")
+    options = {"method": method, "level": 0.9, "replicates": 20}
+    found = curve(sample, points=6, **options)
+    (band,) = plot(found, x="coverage").collections
+    corners = band.get_paths()[0].vertices
+    for point in curve(sample, coverage=[point.coverage for point in found.points], **options).points:
+        edges = corners[abs(corners[:, 0] - point.coverage) < 1e-9, 1]
+        assert (edges.min(), edges.max()) == pytest.approx((point.lower, point.upper))
+
+
+def test_a_huge_upper_limit_does_not_flatten_the_curve():
+    found = curve(unseen.example("tomato"), method="chao")
+    wild = replace(found, points=(*found.points[:-1], replace(found.points[-1], upper=1e9)))
+    assert plot(wild).get_ylim()[1] < 1.5 * found.points[-1].estimate
+
+
+@pytest.mark.parametrize("view", [{}, {"x": "coverage"}, {"y": "coverage"}], ids=str)
+@pytest.mark.parametrize("counts", [[], [1], [1] * 9, [50], [40, 50, 60]], ids=str)
+def test_a_sample_with_little_to_show_can_be_drawn(counts, view):
+    found = curve(unseen.Sample.from_counts(counts))
+    axes = plot(found, **view)
+    axes.figure.draw_without_rendering()
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    assert bool(axes.lines) == any(point.estimate for point in found.points)
+    assert all(left <= x <= right and bottom <= y <= top for line in axes.lines for x, y in line.get_xydata())
 
 
 def test_a_name_stays_text_in_the_picture(tmp_path):

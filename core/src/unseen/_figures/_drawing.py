@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import io
 import re
+import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
@@ -50,7 +53,7 @@ _STYLE: dict[Any, Any] = {
     "savefig.facecolor": "auto",
     "svg.fonttype": "none",
     "svg.hashsalt": "unseen",
-    "pdf.fonttype": 42,  # Journals refuse Type 3.
+    "pdf.fonttype": 3,
 }
 _DPI = 300  # What journals ask for.
 _NO_DATES: dict[str, Any] = {"png": None, "svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
@@ -84,7 +87,7 @@ def drawing(axes: Any = None, size: tuple[float, float] = (6.5, 4.2)) -> Iterato
         complaint = _texts.settle(figure, before)
     if complaint and figure not in _told:
         _told.add(figure)
-        warnings.warn(complaint, stacklevel=4)  # Past this, contextlib and the plot function, to its caller.
+        _warn(complaint)
     if own:
         figure.show_after_cell()
 
@@ -108,15 +111,18 @@ def rendered(
     """
     file = io.BytesIO()
     with _styled(), warnings.catch_warnings():
+        from matplotlib import rcParams
         from matplotlib.layout_engine import TightLayoutEngine
 
-        from . import _figure, _texts
+        from . import _figure, _fonts, _texts
 
         figure = _figure.OwnFigure(size, layout="constrained")
         draw(figure)
         complaint = _texts.settle(figure, {}, by_viewer=ending == "svg")
         if ending == "svg":
             warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
+        if ending == "pdf" and _fonts.all_truetype(figure):
+            rcParams["pdf.fonttype"] = 42  # Many journals refuse Type 3.
         if len(figure.axes) == 1 and not figure.legends and not figure.texts:
             figure.set_layout_engine(None)  # The size is final, so it is laid out once, in half the time.
             TightLayoutEngine(pad=0.6).execute(figure)
@@ -124,11 +130,18 @@ def rendered(
     if complaint and tell:
         tell(f"Warning: {complaint} A .svg file leaves the letters to its viewer.")
     elif complaint:
-        warnings.warn(complaint, stacklevel=2)
+        _warn(complaint)
     if ending != "svg":
         return file.getvalue()
     text = _OWN_FONTS.sub(r"\1Arial, Helvetica, sans-serif", file.getvalue().decode())
     return _NOT_XML.sub("\ufffd", text).encode()
+
+
+def _warn(message: str) -> None:
+    """At the user's own line."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe()))
+    ours = takewhile(lambda name: name.startswith(("unseen", "contextlib")), modules)
+    warnings.warn(message, stacklevel=len(list(ours)) + 1)
 
 
 @contextmanager

@@ -32,6 +32,13 @@ def fit(text: Text) -> tuple[str, set[str]]:
     return "".join(_BOX * (c in visible) if c in lacking else c for c in content), visible
 
 
+def all_truetype(figure: Any) -> bool:
+    """Whether its fonts are. matplotlib embeds any other kind as Type 42 wrongly, and the letters come out blank."""
+    families = {family for text in figure.findobj(Text) for family in text.get_fontfamily()}
+    paths = (font_manager.findfont(font_manager.FontProperties(family=[family])) for family in families)
+    return all(path.lower().endswith(".ttf") for path in paths)
+
+
 def complaints(lacking: set[str], texts: Iterable[str]) -> str:
     """What the user should know of the letters in a figure, if anything."""
     said = []
@@ -66,9 +73,10 @@ def _fallbacks(wanted: set[str]) -> tuple[list[str], set[str]]:
     return families, set(map(chr, left))
 
 
-def _preference(font: Any) -> tuple[bool, bool, bool, str]:
+def _preference(font: Any) -> tuple[bool, bool, bool, int, str]:
     """Sans serif, like the rest of the figure."""
-    return not font.name.startswith("Noto Sans"), "Sans" not in font.name, "Mono" in font.name, font.name
+    name = font.name
+    return not name.startswith("Noto Sans"), "Sans" not in name, "Mono" in name, getattr(font, "index", 0), name
 
 
 @cache

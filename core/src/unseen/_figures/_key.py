@@ -104,16 +104,17 @@ class Key:
         """
         if pens := self.of_groups(self.groups(samples)):
             return [(own, len(samples) <= _MOST_SAMPLES) for own in pens]
-        names = [f"Sample {place}" if name is None else name for place, (name, _) in enumerate(samples, 1)]
+        names = [name or str(place) for place, (name, _) in enumerate(samples, 1)]
+        names = [f"Sample {name}" if name.isdecimal() else name for name in names]  # A bare number reads as a count.
         if len(samples) <= _MOST_SAMPLES:
             if len(samples) > 1 or any(name for name, _ in samples):
                 self.entries = [(pen(place), shortened(name)) for place, name in enumerate(names)]
             return [(pen(place), True) for place in range(len(samples))]
         order = sorted(range(len(samples)), key=lambda i: seen[i])
-        first, last = (most, "Least") if most else (self.words("Most classes seen"), "Fewest")
-        roles = {order[-1]: first, order[len(order) // 2]: "Median", order[0]: last}
+        first, last = (most, "least") if most else (self.words("most classes seen"), "fewest")
+        roles = {order[-1]: first, order[len(order) // 2]: "median", order[0]: last}
         picked = {i: pen(place) for place, i in enumerate(roles)}
-        self.entries = [(picked[i], f"{role}: {shortened(names[i], 24)}") for i, role in roles.items()]
+        self.entries = [(picked[i], f"{shortened(names[i], 24)} ({role})") for i, role in roles.items()]
         self.entries.append((_REST, f"{len(samples) - len(picked):,} other samples"))
         return [(picked.get(i, _REST), i in picked) for i in range(len(samples))]
 

@@ -117,6 +117,8 @@ def _panel(axes: Any, lines: list[_Line], key: figures.Key, x: str, y: str) -> N
         if name == "estimate":
             top = min(max(top, highest), _HEADROOM * top)
         set_limits(min([0, *map(np.min, values)]), 1.04 * top)
+        if name == "size":  # The samples themselves must stay apart, however far they are extrapolated.
+            ends = [min(end, line.curve.size or end) for end, line in zip(ends, drawn, strict=True)]
         figures.number_axis(axis, counts=name == "size" or top > 5, spread=ends)
 
 

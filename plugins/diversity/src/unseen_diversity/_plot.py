@@ -77,7 +77,7 @@ def _profiles(found: list[Diversity], axes: Any, key: figures.Key) -> None:
     pens = key.of_samples(
         [(one.sample, one.group) for one in firsts],
         [one.observed or 0 for one in firsts],
-        None if not any(one.q for one in firsts) else "Most even sample" if evenness else "Most diverse sample",
+        None if not any(one.q for one in firsts) else "most even" if evenness else "most diverse",
     )
     drawn = [(line, *pen) for line, pen in zip(each, pens, strict=True) if any(one.estimate for one in line)]
     notes = _lines(axes, drawn)
