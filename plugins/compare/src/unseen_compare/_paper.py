@@ -11,7 +11,7 @@ from unseen.toolkit import listed, rounded
 from . import _text
 from ._caveats import EXACT, LEADING
 from ._results import Coefficient, Comparison, Pair, label
-from ._summary import percent, quantity
+from ._summary import DOUBTS, percent, quantity
 
 _HOLM = "Holm (1979), Scandinavian Journal of Statistics 6, 65–70"
 _COVERAGE = "Chao and Jost (2012), Ecology 93, 2533–2547"
@@ -23,7 +23,7 @@ def blocks(result: Comparison, told: Container[str]) -> Iterator[str | Caveat | 
     """`told` has the codes of the warnings that the page has given already."""
     warnings = [warning for warning in _text.warnings(result) if warning.code not in told]
     yield from (warning for warning in warnings if warning.code in LEADING)
-    yield " ".join(_text.summaries(result))
+    yield _summary(result)
     if result.means:
         yield _means(result)
     if result.pairs:
@@ -34,6 +34,14 @@ def blocks(result: Comparison, told: Container[str]) -> Iterator[str | Caveat | 
     if len(result.coefficients) > 2 or result.subject_variances:
         yield " ".join(_text.findings(result))
     yield from (warning for warning in warnings if warning.code not in LEADING)
+
+
+def _summary(result: Comparison) -> str:
+    """Of the totals and at equal coverage. A doubt that closes both is told once."""
+    *before, last = _text.summaries(result)
+    for doubt in (doubt for doubt in DOUBTS.values() if doubt in last):
+        before = [text.replace(f" {doubt}", "") for text in before]
+    return " ".join([*before, last])
 
 
 def _intervals(result: Comparison) -> str:
@@ -112,7 +120,7 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
     used, beside = len(result.samples), result.at_equal_coverage
     among = f"{used:,} of the {used + len(result.excluded):,}" if result.excluded else f"the {used:,}"
     depth = ", brought to one depth" * result.subsampled
-    results = " ".join([f"We compared richness per sample in {among} samples{depth}.", *_text.summaries(result)])
+    results = " ".join([f"We compared richness per sample in {among} samples{depth}.", _summary(result)])
     methods = [*_model(result), *_depth(result, chosen=chosen_depth), *_left_out(result)]
     citations = [citation] * (EXACT not in result.warnings) + [_HOLM] * _adjusted(result)
     if beside and beside.coverage:
@@ -121,6 +129,10 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
             f"{percent(beside.coverage)} coverage (Chao and Jost 2012), with no adjustment for making both comparisons."
         )
         citations.append(_COVERAGE)
+    if any(warning.code == "unequal-evenness" for warning in result.warnings):
+        methods.append(
+            "Evenness was compared by the logarithm of the individuals for each class seen at that coverage."
+        )
     return ReportProse(results=results, methods=" ".join(methods), citation="; ".join(citations))
 
 

@@ -7,7 +7,7 @@ from unseen.toolkit import listed, rounded
 
 from ._results import Coefficient, Comparison, Mean, Pair, Test, label
 
-_DOUBTS = {
+DOUBTS = {
     "unequal-evenness": "Evenness may differ, so this does not show how their true totals compare.",
     "repeated-subjects": "This takes the samples to be independent, which they may not be.",
     "depth-confounded": "The depth of sampling differs too, and may be the cause.",
@@ -43,7 +43,7 @@ def summary(result: Comparison, tests: Mapping[str, Test]) -> str:
     elif not sentences and result.global_test:
         verdict = "depends" if _clear(result, result.global_test.p_value) else "does not clearly depend"
         sentences.append(f"{what} {verdict} on {listed(tests)} ({p_value(result.global_test.p_value)}).")
-    sentences += [_DOUBTS[warning.code] for warning in result.warnings if warning.code in _DOUBTS]
+    sentences += [DOUBTS[warning.code] for warning in result.warnings if warning.code in DOUBTS]
     return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)
 
 
@@ -62,7 +62,8 @@ def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> st
     low, high = sorted(means, key=lambda mean: mean.mean)
     sign = 1 if high.levels == pair.first else -1
     gap = _gap(result, sign * pair.estimate, sign * pair.lower, sign * pair.upper, pair.p_value)
-    first, second = (f"{':'.join(m.levels)} {label(m.levels)} (mean {shown(m.mean)})" for m in (high, low))
+    sizes = zip((high, low), _means(high, low), strict=True)
+    first, second = (f"{':'.join(m.levels)} {label(m.levels)} (mean {size})" for m, size in sizes)
     if _clear(result, pair.p_value):
         return f"{what} is higher in {first} than in {second}, by {gap}."
     return f"{what} does not clearly differ between {first} and {second}: the difference is {gap}."
@@ -70,7 +71,8 @@ def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> st
 
 def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[Pair], test: Test | None) -> str:
     low, *_, high = sorted(means, key=lambda mean: mean.mean)
-    span = f"from {shown(low.mean)} in {label(low.levels)} to {shown(high.mean)} in {label(high.levels)}"
+    least, most = _means(low, high)
+    span = f"from {least} in {label(low.levels)} to {most} in {label(high.levels)}"
     by = listed(low.levels)
     clear = sorted((pair for pair in pairs if _clear(result, pair.adjusted_p_value)), key=lambda p: p.adjusted_p_value)
     ranked = [" is above ".join(map(label, (p.first, p.second)[:: 1 if p.estimate > 0 else -1])) for p in clear]
@@ -87,6 +89,11 @@ def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[
     verdict = "differs" if overall else "does not clearly differ"
     turn = "But allowing" if overall and not clear else "Allowing"
     return f"{what} {verdict} by {by} ({p}), with means {span}. {turn} {allowing}."
+
+
+def _means(first: Mean, second: Mean) -> list[str]:
+    """At the precision of the first one's interval."""
+    return rounded(first.lower, first.upper, beside=[first.mean, second.mean])[2:]
 
 
 def _weakened(means: Sequence[Mean], clearest: Pair) -> str:

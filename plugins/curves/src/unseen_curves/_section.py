@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,15 @@ class Curves(ReportSection):
     def blocks(self, data: ReportData, options: Any) -> Iterator[str | ReportValues | ReportPlot | ReportProse]:
         from ._curves import curves
 
-        curves_of = partial(curves, level=data.level, rng=data.seed, executor=data.executor, registry=data.registry)
+        # A method that can forecast does so with the options that gave its totals.
+        forecasts = data.method and "populations" in data.registry.estimators[data.results[0].method].offers
+        settings: dict[str, Any] = {
+            "level": data.level,
+            "rng": data.seed,
+            "executor": data.executor,
+            "registry": data.registry,
+        }
+        curves_of = partial(curves, method=data.method if forecasts else None, **settings)
         # No sample can grow beyond a finite whole, and coverage is that of an endless population.
         fraction = max((min(r.fraction, 1) for r in data.results if r.fraction and r.estimate), default=0)
         times = min(_TIMES, 1 / fraction) if fraction else _TIMES
@@ -60,7 +69,10 @@ class Curves(ReportSection):
         if searched := not fraction and len(data.samples) <= _MOST_SEARCHED:
             needed = curves_of(data.samples, coverage=options.target_coverage)
             columns[f"More {units} for {target}"] = list(map(_more, needed))
-            warnings = [(*own, *curve.warnings) for own, curve in zip(warnings, needed, strict=True)]
+            warnings = [
+                (*own, *(replace(w, message=f"For {target}: {w.message}") for w in curve.warnings if w not in own))
+                for own, curve in zip(warnings, needed, strict=True)
+            ]
             caption += " Coverage is the share of the population that belongs to the classes seen."
         elif not fraction:
             caption += f" The command unseen curve --coverage gives the effort that {target} needs."
@@ -110,7 +122,7 @@ def _plots(
 def _source(found: Sequence[Curve]) -> str:
     methods = listed(sorted({f"“{curve.method}”" for curve in found}))
     if any(curve.predictive for curve in found):
-        return f"from the posterior predictive distribution of unseen's method {methods}"
+        return f"from the posterior predictive distribution of the method {methods}"
     return f"extrapolated with {methods}, following Colwell et al. (2012)"
 
 

@@ -75,6 +75,7 @@ def _finding(rows: Sequence[_text.Row], level: float) -> str:
     estimate, lower, upper = rounded(best["estimate"], best["lower"], best["upper"], most=1)
     limits = f"{lower} or more" if best["upper"] is None else f"{lower} to {upper}"
     which = f"Of {len(rows)} loglinear models, {_text.label(best)} has the lowest AIC and"
+    estimate = "a lower bound of " * any(warning.code == "lower-bound" for warning in best["warnings"]) + estimate
     text = f"{which if others else f'The loglinear model {_text.label(best)}'} gives {estimate}"
     text += f" ({100 * level:g}% interval {limits})" * (best["lower"] is not None)
     if best["p_value"] is not None and best["p_value"] < 1 - level:
@@ -126,9 +127,7 @@ def _sizes(sample: Sample, where: str) -> Block:
 
 
 def _models(rows: Sequence[_text.Row], where: str, level: float) -> Iterator[Block]:
-    yield ReportTable(
-        _text.cells(rows, level), f"{where}Loglinear models, with profile-likelihood intervals. {_text.KEY}"
-    )
+    yield ReportTable(_text.cells(rows, level), f"{where}Loglinear models. {_text.KEY}")
     caption = f"Each model's estimate and interval. Filled points are within {_ALIKE} of the best AIC."
     yield ReportPlot(partial(_draw_models, rows), f"{where}{caption} The dotted line is the number observed.")
 

@@ -1,12 +1,13 @@
 """From the page's parts to HTML. All text passes through here, to be put in the user's words and escaped."""
 
+import re
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from unseen.toolkit import Words
 
@@ -23,7 +24,7 @@ def rendered(words: Words, **parts: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"verbatim": _verbatim, "text": lambda value: _verbatim(words(str(value)))}
+    environment.filters |= {"verbatim": _verbatim, "text": lambda value: _verbatim(words(str(value))), "flags": _flags}
     # The browser then refuses any other script or style, and anything from the network.
     hashes = [f"'sha256-{b64encode(sha256(source.encode()).digest()).decode()}'" for source in (style, script)]
     policy = f"default-src 'none'; img-src data:; style-src {hashes[0]}; script-src {hashes[1]}; base-uri 'none'"
@@ -32,6 +33,11 @@ def rendered(words: Words, **parts: Any) -> str:
         parts, unworded=unworded, style=Markup(style), script=Markup(script), policy=Markup(policy)
     )
     return page.encode("ascii", "xmlcharrefreplace").decode() + "\n"
+
+
+def _flags(text: str) -> Markup:
+    """Escaped text, whose flags cannot be broken at a hyphen."""
+    return Markup(re.sub(r"(?<![\w-])--[a-z][a-z-]*", r"<code>\g<0></code>", escape(text)))
 
 
 def _verbatim(value: object) -> str:

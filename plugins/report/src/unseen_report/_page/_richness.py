@@ -50,7 +50,7 @@ def opening(design: Design, results: Sequence[Estimate], label: str) -> Opening:
     if design.by is not None:
         figures.append((f"Groups by {design.by}", whole(len(design.groups or samples))))
     if (in_all := _observed_in_all(samples)) is not None:
-        figures.append(("Classes observed in all", whole(in_all)))
+        figures.append(("Classes observed, pooled", whole(in_all)))
     if shares := _coverages(design, results, range(len(samples))):
         figures.append(("Median coverage", percent(median(shares))))
     return Opening(" ".join(sentences), remarks, figures, design.notices([result.warnings for result in results]))
@@ -113,7 +113,7 @@ def groups_table(design: Design, columns: Sequence[Column]) -> Table:
     table = _values.of_groups(design, values, "")
     headings, rows, caption = [*table.headings], [[*row] for row in table.rows], table.caption
     if (counts := design.samples.counts) is not None:
-        headings.append("Observed in all")
+        headings.append("Observed when pooled")
         caption += f" The last column counts the classes seen in any {design.noun}{' of the group' * bool(design.by)}."
         for row, places in zip(rows, design.groups.values(), strict=True):
             row.append(Cell.of(len(set(counts[places].indices.tolist()))))
@@ -167,6 +167,8 @@ def samples_table(design: Design, columns: Sequence[Column], detailed: Collectio
     caption += " Coverage is the chance that the next observation belongs to a class already seen." * covered
     if any(result.target == "lower-bound" for column in (main, *others) for result in column.results):
         caption += " ≥ marks an estimate of a lower bound."
+    if not any(row[-1].text for row in rows):
+        headings, rows = headings[:-1], [row[:-1] for row in rows]
     return Table(headings, rows, caption)
 
 
