@@ -43,16 +43,17 @@ def solve_at_every_cutoff(family: Nested, tables: Tables) -> Solution:
     if len(rows := np.flatnonzero(tables.cells >= family.size + 3)):
         spots = np.concatenate([np.geomspace(1, len(rows), _ANCHORS), np.linspace(1, len(rows), _ANCHORS // 2)])
         anchors = rows[np.unique(spots.round().astype(int)) - 1]
-        floor = simpler.maxima.value + _NEGLIGIBLE / tables.size
+        floor = np.max([member.maxima.value for member in simpler.chain], axis=0) + _NEGLIGIBLE / tables.size
         family.grow(tables, anchors, simpler.maxima, maxima, floor)
-        _borrow(family, tables, rows, floor, maxima)
+        tried = np.full(len(rows), -np.inf)
+        _borrow(family, tables, rows, floor, maxima, tried)
         stuck = np.setdiff1d(rows[np.isinf(maxima.value[rows])], anchors)
         family.grow(tables, stuck, simpler.maxima, maxima, floor)
-        _borrow(family, tables, rows, floor, maxima)
+        _borrow(family, tables, rows, floor, maxima, tried)
     return Solution(family, tables, maxima, simpler)
 
 
-def _borrow(family: Nested, tables: Tables, rows: Rows, floor: Floats, maxima: Maxima) -> None:
+def _borrow(family: Nested, tables: Tables, rows: Rows, floor: Floats, maxima: Maxima, tried: Floats) -> None:
     """Restart each row from the best of the others' solutions, if it has none or that one is better already."""
     if not len(solved := np.flatnonzero(np.isfinite(maxima.value))):
         return
@@ -64,4 +65,6 @@ def _borrow(family: Nested, tables: Tables, rows: Rows, floor: Floats, maxima: M
     # A start that is far below the simpler model would only creep back to it.
     untried = np.isinf(maxima.value[rows]) & (best > to_beat[rows] - 2 / tables.size[rows])
     worth = untried | (best > to_beat[rows] + 1e-6 / tables.size[rows] + 1e-11 * np.abs(best))
+    worth &= best > tried + 1e-13 * np.abs(best)
+    tried[worth] = best[worth]
     family.climb(tables, rows[worth], parameters[values.argmax(axis=0)[worth]], maxima, floor)
