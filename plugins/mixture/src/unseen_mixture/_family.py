@@ -115,6 +115,6 @@ class Family(ABC):
 
         maxima = Maxima.none(len(tables), self.size)
         objective = differentiated(lambda parameters, live: value(parameters, rows[live]))
-        rivals, noise = (groups, _RECURSION_NOISE) if self.recursive else (1, 0)
+        rivals, noise = (rows, _RECURSION_NOISE) if self.recursive else (None, 0)
         maxima.improve(rows, maximize(objective, start, lower[rows], upper[rows], rivals=rivals, noise=noise))
         return maxima

@@ -78,6 +78,11 @@ class Geometric(Family):
     def objective(self, tables: Tables, rows: Rows) -> Objective:
         return lambda parameters, live: tables.apply(_derivatives, parameters, rows[live])
 
+    def search(
+        self, tables: Tables, rows: Rows, start: Floats, box: tuple[Floats, Floats], to_beat: Floats | None
+    ) -> Maxima:
+        return maximize(self.objective(tables, rows), start, *box, to_beat)
+
     def climb(self, tables: Tables, rows: Rows, start: Floats, maxima: Maxima, floor: Floats | None = None) -> None:
         """Improve `maxima` by climbing from each start. A start's shares are of the classes in the likelihood.
 
@@ -87,7 +92,7 @@ class Geometric(Family):
             return
         lower, upper = (edge[rows] for edge in self.box(tables))
         to_beat = None if floor is None else np.maximum(floor, maxima.value)[rows]
-        found = maximize(self.objective(tables, rows), start, lower, upper, to_beat)
+        found = self.search(tables, rows, start, (lower, upper), to_beat)
         log_mean, log_share = split(found.parameters)
         order = np.argsort(log_mean, axis=1)
         log_share = log_share - _log_kept(_truncation(tables)[rows], log_mean)

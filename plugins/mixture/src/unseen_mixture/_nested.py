@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from ._family import REACH
 from ._geometric import Geometric, split
-from ._newton import Objective
+from ._newton import Maxima, Objective, maximize
 from ._special import softplus
 from ._tables import Floats, Rows, Tables
 
 # Rows times counts in one pass: few enough to stay in the processor's cache.
 _BLOCK = 6000
+# A component whose ln θ is this far below the log share of classes seen twice or more gives little but singletons.
+_FADING = 2.0
 
 
 class Nested(Geometric):
@@ -21,6 +24,21 @@ class Nested(Geometric):
         first = np.exp(log_share - softplus(log_mean))
         shares: Floats = np.log((first[:, None] @ terms)[:, 0]) - slowest * (counts - 1)
         return shares
+
+    def search(
+        self, tables: Tables, rows: Rows, start: Floats, box: tuple[Floats, Floats], to_beat: Floats | None
+    ) -> Maxima:
+        """With so many starts the slowest sets the time, so none may creep to the edge, or after a better one."""
+        k = self.components
+        return maximize(
+            self.objective(tables, rows),
+            start,
+            *box,
+            to_beat,
+            rivals=rows if (rows[1:] == rows[:-1]).any() else None,
+            place=lambda parameters: np.sort(parameters[:, :k], axis=1),
+            fading=np.where(np.arange(self.size) < k, box[0] + REACH - _FADING, -np.inf),
+        )
 
     def objective(self, tables: Tables, rows: Rows) -> Objective:
         passed, classes = tables.counts[-1] - 1, tables.classes[-1]

@@ -18,6 +18,7 @@ Objective = Callable[[Floats, Rows], tuple[Floats, ...]]
 MOST_STEPS = 300
 _FAIR_TRIAL = 8
 _JOINED = 0.05
+_STEADY_FALL = -0.8
 _WIDEST = 4.0
 _STEP = 2.0**-12
 
@@ -54,14 +55,19 @@ def maximize(
     upper: Floats,
     to_beat: Floats | None = None,
     *,
-    rivals: int = 1,
+    rivals: Rows | None = None,
+    place: Callable[[Floats], Floats] = np.asarray,
+    fading: Floats | None = None,
     noise: float = 0,
 ) -> Maxima:
     """Climb from each row of `start`. One that creeps along well below its value `to_beat` is given up.
 
     Args:
-        rivals: Each run of this many rows is one problem. Its leader is then the one to beat, and a row that has
-            all but joined the leader is given up too.
+        rivals: The problem, in ascending order, that each row is a start of. Its leader is then the one to beat, and
+            a row that has all but joined the leader is given up too.
+        place: What two rows must share to count as joined.
+        fading: Below these levels, a parameter x acts only through a term in eˣ. If that should be zero, Newton's
+            method takes steps of 1 for ever, so such a step goes straight to the lower edge.
         noise: The curvature, relative to the value, that rounding alone can produce. Taken at its word, it would
             hold the steps along a flat ridge to a crawl.
     """
@@ -72,6 +78,7 @@ def maximize(
     live = np.flatnonzero(np.isfinite(heights))
     x, value, gradient, hessian, low, high = (array[live] for array in (ends, heights, gradient, hessian, lower, upper))
     radius = np.ones((len(live), 1))
+    firsts = None if rivals is None else rivals.searchsorted(rivals)
     for step in range(MOST_STEPS if len(live) else 0):
         free = np.where(gradient < 0, x > low, (x < high) | (gradient == 0))
         if all_free := free.all():
@@ -87,17 +94,21 @@ def maximize(
         lengths = np.minimum(np.maximum(along / (curvature + 1e-20), -radius), radius)
         move = np.einsum("rpq,rq->rp", axes, lengths)
         trial = np.minimum(np.maximum(x + (move if all_free else move * free), low), high)
+        if fading is not None:
+            np.copyto(trial, low, where=(x < fading[live]) & (move < _STEADY_FALL))
         longest = np.abs(lengths).max(axis=1, keepdims=True)
 
         gain = np.einsum("rq,rq->r", along, lengths)
         done = arrived = gain <= 1e-13 * np.abs(value)
         if to_beat is not None and step >= _FAIR_TRIAL:
             done = done | (value + 30 * gain < to_beat[live])
-        if rivals > 1:
+        if firsts is not None:
             ends[live], heights[live] = x, value
-            leader = live // rivals * rivals + heights.reshape(-1, rivals).argmax(axis=1)[live // rivals]
-            outrun = (step >= _FAIR_TRIAL) & (value + 30 * gain < heights[leader])
-            dropped = (leader != live) & (outrun | (np.abs(trial - ends[leader]).max(axis=1) < _JOINED))
+            leader = np.lexsort((-heights, rivals))[firsts[live]]
+            dropped = np.abs(place(trial) - place(ends[leader])).max(axis=1) < _JOINED
+            if step >= _FAIR_TRIAL:
+                dropped |= value + 30 * gain < heights[leader]
+            dropped &= leader != live
             done, value = done | dropped, np.where(dropped, -np.inf, value)
         if done.any():
             # The last step gains less than the value can show, but it still doubles the digits of the parameters.
