@@ -8,11 +8,11 @@ from unseen import Batch, Caveat, Fit, Interval, Sample
 
 from ._candidates import HOPELESS, Candidate, candidates_of
 from ._components import MOST_COMPONENTS
+from ._cutoffs import Cutoffs
 from ._every_cutoff import solve_at_every_cutoff, solve_poisson
 from ._fitting import as_fit
 from ._geometric import split
 from ._nested import Nested
-from ._tables import Tables
 
 _FEWEST = 4
 # Each tier: the lowest p-value of the binned test, and the largest SE as a share of the estimate.
@@ -28,12 +28,12 @@ def catchall(sample: Sample, level: float) -> Fit:
     if len(counts) < _FEWEST:
         message = f"CatchAll's models need {_FEWEST} distinct frequencies. The sample has {len(counts)}."
         return Fit.inapplicable("too-few-frequencies", message)
-    cutoffs = counts[_FEWEST - 1 :]
-    if len(cutoffs) > _MOST_CUTOFFS:
-        cutoffs = cutoffs[np.unique(np.geomspace(1, len(cutoffs), _MOST_CUTOFFS).round().astype(int)) - 1]
-    tables = Tables.cut(counts, batch.classes, batch.abundant, cutoffs, "ignore")
-    solutions = [solve_poisson(tables), *solve_at_every_cutoff(Nested(MOST_COMPONENTS), tables).chain]
-    every = [candidate for solution in solutions for candidate in candidates_of(solution, sample.observed)]
+    ends = np.arange(_FEWEST, len(counts) + 1)
+    if len(ends) > _MOST_CUTOFFS:
+        ends = ends[np.unique(np.geomspace(1, len(ends), _MOST_CUTOFFS).round().astype(int)) - 1]
+    cutoffs = Cutoffs.of(counts, batch.classes[0], batch.abundant[0], ends)
+    solutions = [solve_poisson(cutoffs), *solve_at_every_cutoff(Nested(MOST_COMPONENTS), cutoffs).chain]
+    every = [candidate for solution in solutions for candidate in candidates_of(solution, cutoffs, sample.observed)]
 
     rare = max(counts[counts <= 10], default=10)
     ceiling = 100 * _ace1(sample)
@@ -63,7 +63,7 @@ def catchall(sample: Sample, level: float) -> Fit:
 def _select(candidates: list[Candidate], rare: float) -> tuple[dict[str, Candidate], int | None]:
     """The best model and the runners-up, and their tier. `candidates` come in order of AICc."""
     for tier, (lowest_p, largest_se) in enumerate(_TIERS, 1):
-        precise = [c for c in candidates if c.se <= largest_se * c.total and c.naive.z < HOPELESS]
+        precise = [c for c in candidates if c.naive.z < HOPELESS and c.se <= largest_se * c.total]
         if picks := _picks(precise, lowest_p, rare):
             return picks, tier
     first = {candidate.row: candidate for candidate in reversed(candidates)}

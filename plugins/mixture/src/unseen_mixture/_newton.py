@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache
 from itertools import combinations
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,8 +80,10 @@ def maximize(
     radius = np.ones((len(live), 1))
     firsts = None if rivals is None else rivals.searchsorted(rivals)
     for step in range(MOST_STEPS if len(live) else 0):
-        free = np.where(gradient < 0, x > low, (x < high) | (gradient == 0))
-        if all_free := free.all():
+        free = (x > low) & (x < high)
+        if not (all_free := np.count_nonzero(free) == free.size):
+            free = np.where(gradient < 0, x > low, (x < high) | (gradient == 0))
+        if all_free:
             slope, bends = gradient, hessian
         else:
             slope, bends = gradient * free, hessian * free[:, :, None] * free[:, None, :]
@@ -95,28 +97,29 @@ def maximize(
         move = np.einsum("rpq,rq->rp", axes, lengths)
         trial = np.minimum(np.maximum(x + (move if all_free else move * free), low), high)
         if fading is not None:
-            np.copyto(trial, low, where=(x < fading[live]) & (move < _STEADY_FALL))
+            np.copyto(trial, low, where=(x < fading.take(live, axis=0)) & (move < _STEADY_FALL))
         longest = np.abs(lengths).max(axis=1, keepdims=True)
 
         gain = np.einsum("rq,rq->r", along, lengths)
         done = arrived = gain <= 1e-13 * np.abs(value)
         if to_beat is not None and step >= _FAIR_TRIAL:
             done = done | (value + 30 * gain < to_beat[live])
-        if firsts is not None:
+        if rivals is not None and firsts is not None:
             ends[live], heights[live] = x, value
             leader = np.lexsort((-heights, rivals))[firsts[live]]
-            dropped = np.abs(place(trial) - place(ends[leader])).max(axis=1) < _JOINED
+            dropped = np.abs(place(trial) - place(ends.take(leader, axis=0))).max(axis=1) < _JOINED
             if step >= _FAIR_TRIAL:
                 dropped |= value + 30 * gain < heights[leader]
             dropped &= leader != live
             done, value = done | dropped, np.where(dropped, -np.inf, value)
-        if done.any():
+        if np.count_nonzero(done):
             # The last step gains less than the value can show, but it still doubles the digits of the parameters.
             ends[live] = np.where(arrived[:, None] & (longest < 1e-3), trial, x)
             heights[live], converged[live] = value, arrived
             going = (~done).nonzero()[0]
-            state = live, x, value, gradient, hessian, low, high, radius, trial, longest
-            live, x, value, gradient, hessian, low, high, radius, trial, longest = (array[going] for array in state)
+            state: list[NDArray[Any]] = [live, x, value, gradient, hessian, low, high, radius, trial, longest]
+            state = [array.take(going, axis=0) for array in state]
+            live, x, value, gradient, hessian, low, high, radius, trial, longest = state
             if not len(live):
                 break
 
@@ -124,7 +127,7 @@ def maximize(
         widened = np.minimum(np.maximum(2 * longest, radius), _WIDEST)
         if (worse := (found[0] <= value).nonzero()[0]).size:
             for new, kept in zip((trial, *found), (x, value, gradient, hessian), strict=True):
-                new[worse] = kept[worse]
+                new[worse] = kept.take(worse, axis=0)
             widened[worse] = longest[worse] / 3
         x, (value, gradient, hessian), radius = trial, found, widened
     ends[live], heights[live] = x, value

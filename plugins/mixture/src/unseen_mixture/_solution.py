@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln
 
 from ._family import Family
 from ._newton import Maxima
@@ -56,9 +55,7 @@ class Solution:
     @cached_property
     def log_likelihood(self) -> Floats:
         """With the multinomial coefficient, as CatchAll has it."""
-        tables = self.tables
-        ways = gammaln(tables.size + 1) - gammaln(tables.classes + 1).sum(axis=1) - gammaln(tables.censored + 1)
-        total: Floats = ways + tables.size * self.maxima.value
+        total: Floats = self.tables.log_ways + self.tables.size * self.maxima.value
         return total
 
     @property

@@ -83,7 +83,7 @@ class Tables:
         """The classes that stand for the unseen."""
         return self.size + self.above if self.tail == "scaled" else self.size
 
-    @property
+    @cached_property
     def cells(self) -> Rows:
         """The distinct frequencies, a censored tail counting as one."""
         return self.widths + (self.censored > 0)
@@ -97,6 +97,14 @@ class Tables:
     @cached_property
     def largest(self) -> Floats:
         return np.where(self.censored > 0, self.cutoff + 1, self.counts.max(axis=1))
+
+    @cached_property
+    def log_ways(self) -> Floats:
+        """ln of the multinomial coefficient."""
+        from scipy.special import gammaln
+
+        ways: Floats = gammaln(self.size + 1) - gammaln(self.classes + 1).sum(axis=1) - gammaln(self.censored + 1)
+        return ways
 
     def means(self) -> Floats:
         """The arithmetic and geometric mean count of each row, for starting values."""
