@@ -6,6 +6,7 @@ import subprocess
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -79,6 +80,18 @@ def test_a_slice_keeps_the_colours_the_words_and_the_metadata_of_its_study(read)
     )
     assert unseen_curves.plot(found[2:3], words="OTUs").get_ylabel() == "OTUs"
     assert "2.5" in entries(unseen_curves.plot(found[2:3], by="depth"))
+
+
+def test_estimates_and_comparisons_keep_them_too_though_a_group_is_left_out(read):
+    study = read("abcbcbc", by="habitat", words="species,trees")
+    axes = unseen_report.plot("samples", unseen.estimate_many(study, "chao1")[1:]).axes[0]
+    assert (entries(axes)["c"].get_color(), axes.get_xlabel()[:13]) == (figures.pen(2).colour, "Total species")
+    study[0] = replace(unseen.Sample.from_counts([], name="s0"), group="a")
+    result = unseen_compare.compare(study, {f"s{i}": {"x": i / 3} for i in range(7)}, "x", method="chao1", depth=20)
+    axes = unseen_compare.plot(result)
+    assert ("a" in entries(axes), entries(axes)["c"].get_color()) == (False, figures.pen(2).colour)
+    assert "20 trees" in axes.get_ylabel()
+    assert type(result).model_validate_json(result.model_dump_json()) == result
 
 
 def test_by_is_a_column_or_a_mapping_or_false(read):

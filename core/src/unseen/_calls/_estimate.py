@@ -13,10 +13,12 @@ from .._contract._progress import progress
 from .._contract._protocols import Spec
 from .._contract._results import Estimate
 from .._data._sample import DataKind, Sample
+from .._data._study import Study
 from .._engine._finite import whole_of
 from .._engine._plan import Plan, Request, SESpec, as_list
 from .._engine._runner import run
 from .._engine._schedule import Task, cut, run_here, run_on_workers
+from .._figures import remember
 from .._loading._registry import resolve_registry
 from ._arguments import SEEDS, Seed, as_sample, as_study, seed_of
 
@@ -90,7 +92,7 @@ def estimate_many(
     request = Request(resolve_registry(registry), se, gof, level, whole_of(fraction, population))
     specs = [None] if methods is None else as_list(methods)
     root = seed_of(rng)
-    samples = as_study(samples, samples_in, registry=request.registry)
+    is_study, samples = isinstance(samples, Study), as_study(samples, samples_in, registry=request.registry)
     if request.whole:
         request.whole.check(samples)
     # With no samples, a wrong call is still refused.
@@ -115,7 +117,8 @@ def estimate_many(
                 run_on_workers(tasks, keep, executor)
     except KeyboardInterrupt:
         raise Interrupted((done[place] for place in sorted(done)), total) from None
-    return Estimates(map(done.__getitem__, range(total)))
+    found = Estimates(map(done.__getitem__, range(total)))
+    return remember(samples, found) if is_study else found
 
 
 def _tasks(plans: Mapping[DataKind, list[Plan]], samples: list[Sample], root: int) -> list[Task]:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from .._data._errors import UsageError
 from .._data._nouns import Words
+from .._data._sample import Sample
 from .._data._study import Study
 from .._data._table import is_missing
 from .._data._words import unknown
@@ -32,7 +33,7 @@ class _Origin:
     by: str | None = None
 
 
-def remember(study: Study, results: T) -> T:
+def remember(study: Sequence[Sample], results: T) -> T:
     """Lets a `Key` of these results, or of a slice of them, know the study's words, metadata and groups."""
     vars(results)["_origin"] = _origin(study)
     return results

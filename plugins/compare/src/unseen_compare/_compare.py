@@ -12,7 +12,7 @@ import numpy as np
 
 import unseen
 from unseen import UsageError
-from unseen.toolkit import as_study, listed, read_metadata, read_rows
+from unseen.toolkit import as_study, figures, listed, read_metadata, read_rows
 
 from . import _caveats, _formula, _responses
 from ._cells import Record
@@ -83,7 +83,8 @@ def compare(
     request = requested(measure, q, index, depth, coverage, method=method, se=se, executor=executor, registry=registry)
     given = list(zip(names, items, strict=True))
     if isinstance(items[0], unseen.Sample):
-        return of_samples(model, request, [replace(sample, name=name) for name, sample in given])
+        samples = [replace(sample, name=name) for name, sample in given]
+        return figures.remember(items, of_samples(model, request, samples))
     if method is not None or se is not None:
         raise UsageError("method and se say how to estimate samples, and these are estimates already.")
     if measure != "total" or request.index is not None or isinstance(request.depth, int):

@@ -31,14 +31,14 @@ def plot(comparison: Comparison, axes: Any = None, *, by: str | None = None, wor
 
     Args:
         by: One covariate to draw against. By default there is a cell for each combination of levels.
-        words: What to call classes and individuals, such as `"species,trees"`.
+        words: What to call classes and individuals, such as `"species,trees"`. By default the study's.
     """
     categories, quantities = _covariates(comparison)
     if by is not None and by not in (*categories, *quantities):
         columns = ", ".join(comparison.samples[0].covariates)
         raise unseen.UsageError(f"{by!r} is not in the formula, whose columns are {columns}.")
     by = by or panels(comparison)[0]
-    key = figures.Key(words=words)
+    key = figures.Key(comparison, words=words)
     with figures.drawing(axes, (_width(comparison, by), _HEIGHT)) as axes:
         notes = _panel(axes, comparison, by, key)
         figures.legend(axes, key.entries, title=key.title, notes=notes)
@@ -67,7 +67,7 @@ def picture(comparison: Comparison, words: Any, ending: str, tell: Callable[[str
         title = ""
         grid = figure.subplots(rows, len(widths), squeeze=False, width_ratios=widths)
         for (result, by), axes, letter in zip(each, grid.flat, ascii_lowercase, strict=False):
-            key = figures.Key(words=words)
+            key = figures.Key(comparison, words=words)
             notes |= {label: mark for mark, label in _panel(axes, result, by, key)}
             entries |= dict.fromkeys(key.entries)
             title = title or key.title
@@ -116,7 +116,8 @@ def _pens(comparison: Comparison, key: figures.Key) -> Pens:
     if not any(groups) and categories:
         groups = columns[categories[0]]
     pens = key.of_groups(groups) or [figures.pen(0)] * len(members)
-    key.title = next((column for column, levels in columns.items() if levels == groups), "") if key.entries else ""
+    if key.entries:
+        key.title = next((column for column, levels in columns.items() if levels == groups), key.title)
     return {member.sample: pen for member, pen in zip(members, pens, strict=True)}
 
 
