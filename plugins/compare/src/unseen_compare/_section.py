@@ -22,7 +22,7 @@ from unseen import (
     UnseenError,
     UsageError,
 )
-from unseen.toolkit import is_missing
+from unseen.toolkit import figures, is_missing
 
 if TYPE_CHECKING:
     from ._results import Comparison
@@ -119,4 +119,5 @@ def _compared(data: ReportData, options: Any) -> Comparison:
     first = data.results[0]
     se = {"name": first.se_method, **first.se_options} if first.se_method else None
     request = _counts.Request(depth=depth, method=data.method, se=se, executor=data.executor, registry=data.registry)
-    return _counts.of_samples(model, request, samples, list(map(_responses.from_result, names, data.results)))
+    known = list(map(_responses.from_result, names, data.results))
+    return figures.remember(data.samples, _counts.of_samples(model, request, samples, known))

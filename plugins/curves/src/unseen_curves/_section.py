@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from unseen import Options, ReportData, ReportPlot, ReportProse, ReportSection, ReportValues
-from unseen.toolkit import listed
+from unseen.toolkit import figures, listed
 
 if TYPE_CHECKING:
     from ._results import Curve, Point
@@ -106,13 +106,14 @@ class Curves(ReportSection):
 def _plots(
     data: ReportData, curves_of: Callable[..., Sequence[Curve]], times: float, *, with_coverage: bool
 ) -> Iterator[ReportPlot]:
+    from . import _results
     from ._plot import plot
 
     steps = [step / 20 for step in range(1, 21)] + [1 + (times - 1) * step / 10 for step in range(1, 11)]
     drawn = curves_of(data.at_most(_MOST_CURVES), times=None if times == _TIMES else steps)
     some = f" It shows {len(drawn)} of the {len(data.samples):,} samples." * (len(drawn) < len(data.samples))
     for unit in sorted({curve.unit for curve in drawn}):
-        alike = [curve for curve in drawn if curve.unit == unit]
+        alike = figures.remember(data.samples, _results.Curves(curve for curve in drawn if curve.unit == unit))
         key = "The dot is the sample, and the dashed line is the forecast. Where it still rises, more would be found."
         yield ReportPlot(partial(plot, alike), f"Classes expected, by the number of {unit}. {key}{some}")
         if with_coverage:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from unseen import ReportData, ReportPlot, ReportProse, ReportSection, ReportValues
+from unseen.toolkit import figures
 
 from ._measures import HillNumber
 
@@ -69,4 +70,4 @@ class Profiles(ReportSection):
         if len(drawn) < len(data.samples):
             caption += f" It shows {len(drawn)} of the {len(data.samples):,} samples."
         if drawn:
-            yield ReportPlot(partial(plot, estimate(drawn, orders)), caption)
+            yield ReportPlot(partial(plot, figures.remember(data.samples, estimate(drawn, orders))), caption)

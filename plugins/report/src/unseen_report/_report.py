@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import unseen
 from unseen import Estimate, Registry, ReportData, Sample, Status, UsageError
-from unseen.toolkit import Words, listed
+from unseen.toolkit import Words, figures, listed
 
 from . import _text
 from ._analysis import Request, SESpec, Spec, as_samples, name_of, split_methods
@@ -132,7 +132,8 @@ class Job:
             study = self._study_parts(design, columns, detailed)
             try:
                 if any(result.estimate is not None for result in answers):
-                    study["picture"] = Picture.full(_samples.plot(answers, [label] * len(samples)), words)
+                    plot = _samples.plot(answers, [label] * len(samples), figures.Key(samples))
+                    study["picture"] = Picture.full(plot, words)
             except Exception as error:
                 problems.append(Problem(f"The plot of the samples failed: {_text.described(error)}"))
                 opening.warnings.append(Notice(problems[-1].message))
