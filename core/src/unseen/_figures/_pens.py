@@ -26,6 +26,8 @@ class Pen(NamedTuple):
             return markers | {"color": self.colour, "linewidth": 1.5, "markersize": 6, "zorder": 3}
         opacity = min(max(4 / among**0.5, 0.25), 0.8)
         faint = to_rgba(self.colour, opacity)
+        if among > 100:  # Their white rims would hide each other.
+            markers["markeredgewidth"] = 0
         return markers | {"color": faint, "linewidth": 0.7, "markersize": 2 + 3 * opacity, "zorder": 2}
 
     def band(self, among: int = 1) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from ._summary import quantity
 _MOST_PANELS, _MOST_LINES, _MOST_LABELS = 4, 10, 60
 _HALF = 0.38  # of a cell's width
 _NARROWEST, _HEIGHT = 3.6, 3.6  # inches: one column of a journal
+_ALONE = 5.0  # inches: a panel with a legend of its own
 _GREY = figures.Pen(figures.GREY)
 
 Cell = tuple[str, ...]
@@ -39,7 +40,7 @@ def plot(comparison: Comparison, axes: Any = None, *, by: str | None = None, wor
         raise unseen.UsageError(f"{by!r} is not in the formula, whose columns are {columns}.")
     by = by or panels(comparison)[0]
     key = figures.Key(comparison, words=words)
-    with figures.drawing(axes, (_width(comparison, by), _HEIGHT)) as axes:
+    with figures.drawing(axes, (max(_width(comparison, by), _ALONE), _HEIGHT)) as axes:
         notes = _panel(axes, comparison, by, key)
         figures.legend(axes, key.entries, title=key.title, notes=notes)
     return axes
