@@ -104,6 +104,7 @@ def test_a_pool_is_called_one_and_is_not_tested(how, words):
     page, wood = report(samples, detail=[]), unseen.estimate(samples[0])
     results = text_of(page, "overview")
     assert "2 groups by habitat: wood (5 samples) and class A (4)" in results
+    assert "<code>--by</code> alone" in page
     assert f"{wood.estimate:.0f} (95% interval {wood.lower:.0f} to {wood.upper:.0f}) in wood" in results
     assert "not tested" in results
     assert not re.search(r"The mean|\bp [=<]", results)
@@ -177,6 +178,14 @@ def test_samples_of_a_finite_whole_are_compared_as_they_were_estimated():
     found = re.search(r"habitat wood \(mean ([\d.]+)\)", text_of(page, "overview"))
     assert float(found[1]) == pytest.approx(wood, abs=0.5)
     assert "own depths" in check_methods(page)
+
+
+def test_filtered_counts_get_a_doubt_in_the_results_and_no_claim_of_coverage():
+    samples = [replace(Sample.from_counts([2, 3, 5, 90, *[4] * i], name=f"s{i}"), group="ab"[i % 2]) for i in range(8)]
+    page = report(samples, ["auto", "chao1"], depth="own")
+    assert "In every sample, there are no singletons" in text_of(page, "overview")
+    assert "% coverage" not in text_of(page)
+    check_methods(page)
 
 
 def test_capture_lists_get_their_models_and_no_diversity():

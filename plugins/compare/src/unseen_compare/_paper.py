@@ -9,7 +9,7 @@ from unseen import Caveat, ReportProse, ReportTable
 from unseen.toolkit import listed, rounded
 
 from . import _text
-from ._caveats import EXACT, LEADING
+from ._caveats import EXACT, FILTERED, LEADING
 from ._results import Coefficient, Comparison, Pair, label
 from ._summary import DOUBTS, percent, quantity
 
@@ -121,6 +121,8 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
     among = f"{used:,} of the {used + len(result.excluded):,}" if result.excluded else f"the {used:,}"
     depth = ", brought to one depth" * result.subsampled
     results = " ".join([f"We compared richness per sample in {among} samples{depth}.", _summary(result)])
+    if FILTERED in result.warnings:
+        results += " Subsampling gave singletons to samples that had none, so the groups may still not be alike."
     methods = [*_model(result), *_depth(result, chosen=chosen_depth), *_left_out(result)]
     citations = [citation] * (EXACT not in result.warnings) + [_HOLM] * _adjusted(result)
     if beside and beside.coverage:
@@ -130,9 +132,7 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
         )
         citations.append(_COVERAGE)
     if any(warning.code == "unequal-evenness" for warning in result.warnings):
-        methods.append(
-            "Evenness was compared by the logarithm of the individuals for each class seen at that coverage."
-        )
+        methods.append("Evenness was compared by the log of the individuals for each class seen at equal coverage.")
     return ReportProse(results=results, methods=" ".join(methods), citation="; ".join(citations))
 
 

@@ -67,6 +67,7 @@ class Groups(ReportSection):
             yield from _untested(pooled=isinstance(data.samples, Study) and max(data.samples.pooled) > 1)
             return
         from . import _paper
+        from ._caveats import NO_SINGLETONS
         from ._plot import panels, plot
 
         try:
@@ -78,6 +79,9 @@ class Groups(ReportSection):
             yield Caveat("not-compared", f"The groups could not be compared. {error}")
             yield ReportProse(results="The groups could not be compared.")
             return
+        if (beside := result.at_equal_coverage) and NO_SINGLETONS in beside.warnings:
+            # Every coverage then looks complete, and that comparison is one of the numbers observed.
+            result = result.model_copy(update={"at_equal_coverage": None})
         told = {warning.code for estimate in data.results for warning in estimate.warnings}
         yield from _paper.blocks(result, told)
         yield _paper.prose(result, self.citation, chosen_depth=isinstance(options.depth, int))
@@ -92,7 +96,7 @@ def _untested(*, pooled: bool) -> Iterator[str | ReportProse]:
         f"{why}, so nothing shows how replicates vary, and there is no test. Intervals that do not overlap are no "
         "substitute for one." + " With --by alone, the report tests the means per sample." * pooled
     )
-    yield ReportProse(results="With no replicates within groups, their differences were not tested.")
+    yield ReportProse(results=f"{why}, so their differences were not tested.")
 
 
 def _compared(data: ReportData, options: Any) -> Comparison:

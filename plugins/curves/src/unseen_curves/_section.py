@@ -49,10 +49,14 @@ class Curves(ReportSection):
             "executor": data.executor,
             "registry": data.registry,
         }
-        curves_of = partial(curves, method=data.method if forecasts else None, **settings)
-        # No sample can grow beyond a finite whole, and coverage is that of an endless population.
+        curves_of: Callable[..., Sequence[Curve]] = partial(
+            curves, method=data.method if forecasts else None, **settings
+        )
+        # No sample can grow beyond a finite whole.
         fraction = max((min(r.fraction, 1) for r in data.results if r.fraction and r.estimate), default=0)
         times = min(_TIMES, 1 / fraction) if fraction else _TIMES
+        # Coverage is that of an endless population, and without singletons it would claim a census.
+        covered = not fraction and any(sample.f(1) for sample in data.samples)
         if times == 1:
             return
         grown = curves_of(data.samples, times=times)
@@ -65,16 +69,19 @@ class Curves(ReportSection):
         units = " or ".join(sorted({curve.unit for curve in grown}))
         columns = {f"New classes with {effort}": [_less(_limits(c.points[0]), c.observed) for c in grown]}
         warnings = [curve.warnings for curve in grown]
-        caption = f"A sample's forecast and its interval are {_source(grown)}."
-        if searched := not fraction and len(data.samples) <= _MOST_SEARCHED:
+        caption = f"Forecasts and their intervals are {_source(grown)}."
+        if searched := covered and len(data.samples) <= _MOST_SEARCHED:
             needed = curves_of(data.samples, coverage=options.target_coverage)
-            columns[f"More {units} for {target}"] = list(map(_more, needed))
+            columns[f"More {units} for {target}"] = [
+                _more(curve) if sample.f(1) else (None, None, None)
+                for sample, curve in zip(data.samples, needed, strict=True)
+            ]
             warnings = [
                 (*own, *(replace(w, message=f"For {target}: {w.message}") for w in curve.warnings if w not in own))
                 for own, curve in zip(warnings, needed, strict=True)
             ]
             caption += " Coverage is the share of the population that belongs to the classes seen."
-        elif not fraction:
+        elif covered:
             caption += f" The command unseen curve --coverage gives the effort that {target} needs."
         yield ReportValues(columns, caption, f"number of new classes forecast with {effort}", warnings)
 
@@ -83,11 +90,11 @@ class Curves(ReportSection):
             f"of Chao et al. (2014). Forecasts for {effort}, and their {100 * data.level:g}% intervals, were "
             f"{_source(grown)}."
         )
-        if not fraction:
+        if covered:
             methods += " Coverage at other sizes followed Chao and Jost (2012)"
             methods += f", and gave the effort needed for {target}." if searched else "."
         groups = [sample.group for sample in data.samples if sample.group is not None]
-        # Groups of replicates are compared by the section that tests them. With no singletons, coverage is unknown.
+        # Groups of replicates are compared by the section that tests them.
         comparable = len(set(groups)) == len(groups) and all(s.f(1) for s in data.samples if s.observed)
         if searched and len(data.samples) > 1 and comparable:
             equal = curves_of(data.samples, equal="coverage")
@@ -98,9 +105,9 @@ class Curves(ReportSection):
                 caption = f"Richness at equal coverage, {why}. Unlike the numbers observed, these can be compared."
                 yield ReportValues(column, caption, f"number of classes at an equal {at}")
                 methods += f" Richness was also standardised to {at}, {why}."
-        citation = "; ".join(source for source in self.citation.split("; ") if not (fraction and "Jost" in source))
+        citation = "; ".join(source for source in self.citation.split("; ") if covered or "Jost" not in source)
         yield ReportProse(methods=methods, citation=citation)
-        yield from _plots(data, curves_of, times, with_coverage=not fraction)
+        yield from _plots(data, curves_of, times, with_coverage=covered)
 
 
 def _plots(

@@ -48,7 +48,7 @@ class Profiles(ReportSection):
                 "Shannon diversity (q = 1)": [(one.estimate, one.lower, one.upper) for one in shannon],
                 "Simpson diversity (q = 2)": [(one.estimate, one.lower, one.upper) for one in simpson],
             },
-            f"Hill numbers, estimated for {population}. A sample's interval is asymptotic, on the log scale.",
+            f"Hill numbers, estimated for {population}. Their intervals are asymptotic, on the log scale.",
             "estimated Shannon diversity (the effective number of classes)",
             [(*one.warnings, *other.warnings) for one, other in zip(shannon, simpson, strict=True)],
         )

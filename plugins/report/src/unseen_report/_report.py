@@ -132,7 +132,8 @@ class Job:
             study = self._study_parts(design, columns, detailed)
             try:
                 if any(result.estimate is not None for result in answers):
-                    plot = _samples.plot(answers, [label] * len(samples), figures.Key(samples))
+                    plot = _samples.plot(answers, [label] * len(samples), figures.Key(samples, words=Words()))
+                    plot = replace(plot, caption=plot.caption.replace("sample", design.noun))
                     study["picture"] = Picture.full(plot, words)
             except Exception as error:
                 problems.append(Problem(f"The plot of the samples failed: {_text.described(error)}"))

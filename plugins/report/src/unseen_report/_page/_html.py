@@ -37,7 +37,7 @@ def rendered(words: Words, **parts: Any) -> str:
 
 def _flags(text: str) -> Markup:
     """Escaped text, whose flags cannot be broken at a hyphen."""
-    return Markup(re.sub(r"(?<![\w-])--[a-z][a-z-]*", r"<code>\g<0></code>", escape(text)))
+    return Markup(re.sub(r"(?<![\w-])--[a-z][a-z-]*", r"<code>\g<0></code>", str(escape(text))))
 
 
 def _verbatim(value: object) -> str:

@@ -98,6 +98,8 @@ def told(design: Design, what: str, values: Values, level: str, most: int = 4) -
         return f"{subject} is {parts[0][1]}, with a range of {low} to {high}."
     ends = parts if len(parts) <= _MOST_TOLD else [min(parts), max(parts)]
     phrases = [f"{text} in {_placed(design, name)}" for _, text, name in ends]
+    if f"{level} interval " in phrases[0]:
+        phrases[1:] = [phrase.replace(f"({level} interval ", "(", 1) for phrase in phrases[1:]]
     return f"{subject} is {listed(phrases)}." if ends is parts else f"{subject} runs from {' to '.join(phrases)}."
 
 
