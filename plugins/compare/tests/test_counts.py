@@ -347,6 +347,13 @@ def test_the_report_section_compares_the_samples_own_groups_even_if_they_are_num
     assert "common depth of 300 individuals" in section_blocks(given, depth="300")[-2].methods
 
 
+def test_the_report_section_compares_the_rest_when_the_first_group_is_left_out():
+    given = [replace(sample, group=GROUPS[sample.name]["group"]) for sample in samples(500)]
+    prose = section_blocks([replace(Sample.from_counts([], name="blank"), group="0"), *given])[-2]
+    assert "10 of the 11 samples" in prose.results
+    assert "left out sample blank" in prose.methods
+
+
 def test_the_report_section_tests_nothing_without_replicates():
     text, prose = section_blocks([replace(sample, group=sample.name) for sample in samples(500)])
     assert "no test" in text

@@ -120,7 +120,9 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
     used, beside = len(result.samples), result.at_equal_coverage
     among = f"{used:,} of the {used + len(result.excluded):,}" if result.excluded else f"the {used:,}"
     depth = ", brought to one depth" * result.subsampled
-    results = " ".join([f"We compared richness per sample in {among} samples{depth}.", _summary(result)])
+    what = "a lower bound for " * any(warning.code == "lower-bounds" for warning in result.warnings) + "richness"
+    means = ", on the log scale and so by geometric means" * (result.scale == "log")
+    results = f"We compared {what} per sample among {among} samples{depth}{means}. {_summary(result)}"
     if FILTERED in result.warnings:
         results += " Subsampling gave singletons to samples that had none, so the groups may still not be alike."
     methods = [*_model(result), *_depth(result, chosen=chosen_depth), *_left_out(result)]

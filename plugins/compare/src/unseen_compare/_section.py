@@ -79,8 +79,8 @@ class Groups(ReportSection):
             yield Caveat("not-compared", f"The groups could not be compared. {error}")
             yield ReportProse(results="The groups could not be compared.")
             return
-        if (beside := result.at_equal_coverage) and NO_SINGLETONS in beside.warnings:
-            # Every coverage then looks complete, and that comparison is one of the numbers observed.
+        # Coverage is that of an endless population, and without singletons it only looks complete.
+        if (beside := result.at_equal_coverage) and (NO_SINGLETONS in beside.warnings or _finite(data)):
             result = result.model_copy(update={"at_equal_coverage": None})
         told = {warning.code for estimate in data.results for warning in estimate.warnings}
         yield from _paper.blocks(result, told)
@@ -88,6 +88,10 @@ class Groups(ReportSection):
         for by in panels(result):
             caption = f"Each sample's estimate by {by or 'group'}, and the fitted mean."
             yield ReportPlot(partial(plot, result, by=by), caption)
+
+
+def _finite(data: ReportData) -> bool:
+    return any(result.fraction for result in data.results)
 
 
 def _untested(*, pooled: bool) -> Iterator[str | ReportProse]:
@@ -100,22 +104,21 @@ def _untested(*, pooled: bool) -> Iterator[str | ReportProse]:
 
 
 def _compared(data: ReportData, options: Any) -> Comparison:
-    from . import _compare, _counts, _formula, _responses
+    from . import _cells, _compare, _counts, _formula, _responses
 
     names = _responses.names_of(sample.name for sample in data.samples)
     samples = [replace(sample, name=name) for sample, name in zip(data.samples, names, strict=True)]
     study = Study(data.samples)
-    formula, reference = options.formula, None
-    if formula is not None:
+    if (formula := options.formula) is not None:
         rows = _compare.covariates(names, study.metadata, options.metadata)
     else:
         by, own = (study.by or "group").replace("`", "'"), study.metadata
         rows = {str(s.name): {**own.get(str(s.name), {}), by: s.group} for s in samples if s.group is not None}
-        # A reference level makes a category even of numbers.
-        formula, reference = _formula.quoted(by), {by: min(row[by] for row in rows.values())}
-    model = _compare.prepare(rows, formula, options.scale, "robust", reference, data.level, data.seed)
+        numbered = any(_cells.number(row[by]) is not None for row in rows.values())
+        formula = f"C({_formula.quoted(by)})" if numbered else _formula.quoted(by)
+    model = _compare.prepare(rows, formula, options.scale, "robust", None, data.level, data.seed)
     depth = options.depth
-    if any(result.fraction for result in data.results):
+    if _finite(data):
         # A subsample would be estimated as if its population were endless.
         if isinstance(depth, int):
             raise UsageError("Samples of a finite whole are compared as they are. Leave out --depth.")

@@ -110,6 +110,9 @@ def _estimating(design: Design, answers: Sequence[Estimate], registry: Registry)
         return "" if count == len(answers) else f" for {counted(count, design.noun)}"
 
     answered = [result for result in answers if result.estimate is not None]
+    if answered and all(result.fraction == 1 for result in answered):
+        yield ReportProse(methods="The whole was counted, so its number of classes is the number observed.")
+        return
     for name in dict.fromkeys(result.method for result in answered or answers):
         results = [result for result in answered or answers if result.method == name]
         first, estimator = results[0], registry.estimators[name]

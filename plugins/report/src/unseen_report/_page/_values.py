@@ -1,7 +1,7 @@
 """A number of each sample, as a table or a sentence: by the groups' means where there are replicates."""
 
 from collections.abc import Mapping, Sequence
-from statistics import fmean, stdev
+from statistics import fmean, median, stdev
 from typing import Any
 
 from unseen.toolkit import listed, rounded
@@ -25,10 +25,10 @@ def _known(values: Values, places: Sequence[int]) -> list[float]:
 
 
 def _means_and_sds(groups: Sequence[Sequence[float]], sd: str = "") -> list[str]:
-    """All at one precision, so that they can be compared: that which the steadiest group's scatter calls for."""
+    """All at one precision, so that they can be compared: that which the usual scatter calls for."""
     pairs = [(fmean(known) if known else None, stdev(known) if len(known) > 1 else None) for known in groups]
     means = [mean for mean, _ in pairs if mean is not None]
-    spread, centre = min(((s, m) for m, s in pairs if s and m is not None), default=(0, max(means, default=0)))
+    spread, centre = median([s for _, s in pairs if s] or [0]), max(means, default=0)
     shown = rounded(centre - spread, centre + spread, beside=[x for pair in pairs for x in pair], most=4)[2:]
     return [
         MISSING if mean is None else text if spread is None else f"{text} ({sd}{brackets})"
