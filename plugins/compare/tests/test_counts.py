@@ -327,9 +327,10 @@ def test_the_report_section(files):
     given = samples(5000)
     assert section_blocks(given) == []
     *rest, prose, picture = section_blocks(given, metadata="meta.csv", formula="group")
-    _, pairs = (block for block in rest if isinstance(block, unseen.ReportTable))
+    _, pairs, coefficients = (block for block in rest if isinstance(block, unseen.ReportTable))
     (pair,) = compare(given, GROUPS, "group", method="chao1").pairs
     assert pairs.rows[0]["Difference"] == (pair.estimate, pair.lower, pair.upper)
+    assert coefficients.rows[1]["Coefficient"] == pytest.approx(pairs.rows[0]["Difference"])
     assert "depth-subsampled" in {getattr(block, "code", None) for block in rest}
     assert "a common depth of 500 individuals" in prose.methods
     assert "Holm" not in prose.methods + prose.citation

@@ -19,7 +19,7 @@ _MOST_PAIRS = 15  # Of more, only those that clearly differ are listed.
 _MOST_NAMED = 8
 
 
-def blocks(result: Comparison, told: Container[str]) -> Iterator[str | Caveat | ReportTable]:
+def blocks(result: Comparison, told: Container[str], *, coefficients: bool) -> Iterator[str | Caveat | ReportTable]:
     """`told` has the codes of the warnings that the page has given already."""
     warnings = [warning for warning in _text.warnings(result) if warning.code not in told]
     yield from (warning for warning in warnings if warning.code in LEADING)
@@ -28,10 +28,9 @@ def blocks(result: Comparison, told: Container[str]) -> Iterator[str | Caveat | 
         yield _means(result)
     if result.pairs:
         yield from _pairs(result)
-    # With one category, the means and their differences are all that the coefficients say.
-    if len(result.samples[0].covariates) > 1 or not result.means:
+    if coefficients or not result.means:
         yield _coefficients(result)
-    if len(result.coefficients) > 2 or result.subject_variances:
+    if coefficients or len(result.coefficients) > 2:
         yield " ".join(_text.findings(result))
     yield from (warning for warning in warnings if warning.code not in LEADING)
 

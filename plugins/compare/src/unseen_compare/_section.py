@@ -83,7 +83,8 @@ class Groups(ReportSection):
         if (beside := result.at_equal_coverage) and (NO_SINGLETONS in beside.warnings or _finite(data)):
             result = result.model_copy(update={"at_equal_coverage": None})
         told = {warning.code for estimate in data.results for warning in estimate.warnings}
-        yield from _paper.blocks(result, told)
+        # For groups alone, the means and their differences are all that the coefficients would say.
+        yield from _paper.blocks(result, told, coefficients=options.formula is not None)
         yield _paper.prose(result, self.citation, chosen_depth=isinstance(options.depth, int))
         for by in panels(result):
             caption = f"Each sample's estimate by {by or 'group'}, and the fitted mean."
