@@ -7,7 +7,9 @@ import pytest
 from click.testing import CliRunner
 
 from unseen._cli import main
+from unseen._conformance._reports import Report
 from unseen._conformance._schemas import SCHEMAS
+from unseen.testing import Outcome
 
 ROOT = Path(__file__).parents[1]
 
@@ -62,3 +64,9 @@ def test_the_reference_files_fit_their_schema():
         {"data": {"frequencies": {"x": 1}}},
     ):
         assert not check.is_valid({"format_version": 1, "cases": [case | mistake]})
+
+
+def test_a_report_of_either_version_fits_the_schema():
+    validator("check-report").validate(json.loads((ROOT / "core/tests/check-report-1.json").read_text("utf-8")))
+    advised = Report.of([Outcome("chao2", "spread", "advice", "Its SE is small.")])
+    validator("check-report").validate(advised.model_dump(mode="json"))

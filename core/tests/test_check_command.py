@@ -45,17 +45,17 @@ def check(arguments, known=None):
 def test_a_users_file_chooses_the_methods_and_the_json_report_counts_them():
     result = check("--references mine.json -o report.json")
     report = json.loads(Path("report.json").read_text())
-    assert (result.exit_code, result.stderr) == (1, "10 passed, 1 failed, 0 skipped\n")
+    assert (result.exit_code, result.stderr) == (1, "15 passed, 1 failed, 0 skipped\n")
     assert {item["method"] for item in report["checks"]} == {"singletons"}
-    assert [report[key] for key in ("format_version", "passed", "failed", "known_failures")] == [1, 10, 1, 0]
+    assert [report[key] for key in ("format_version", "passed", "failed", "known_failures")] == [1, 15, 1, 0]
 
 
-@pytest.mark.parametrize(("known", "counts"), [("", ("1", "1")), (WRONG, ("0", "2"))])
+@pytest.mark.parametrize(("known", "counts"), [("", ("1", "2")), (WRONG, ("0", "3"))])
 def test_the_junit_report(known, counts):
     check("singletons batched --references mine.json -o report.xml", known)
     root = ElementTree.parse("report.xml").getroot()
     assert [suite.get("name") for suite in root] == ["singletons", "batched"]
-    assert int(root.get("tests")) == len(root.findall("*/testcase")) == 21
+    assert int(root.get("tests")) == len(root.findall("*/testcase")) == 30
     assert (root.get("failures"), root.get("skipped")) == counts
     assert tuple(str(len(root.findall(f"*/*/{tag}"))) for tag in ("failure", "skipped")) == counts
     assert root[0][1].get("name").endswith(r"(a <typo>\x07)")

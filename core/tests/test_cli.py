@@ -152,7 +152,7 @@ def test_list(cli):
 
 def test_check_reports_as_a_table_or_json(cli):
     sound, broken = cli("check singletons"), cli("check crashes --format json")
-    assert (sound.exit_code, sound.stdout.splitlines()[-1]) == (0, "9 passed, 0 failed, 1 skipped")
+    assert (sound.exit_code, sound.stdout.splitlines()[-1]) == (0, "14 passed, 0 failed, 1 skipped")
     report = json.loads(broken.stdout)
     failed = [check for check in report["checks"] if check["status"] == "failed"]
     assert (broken.exit_code, report["failed"], failed[0]["check"]) == (1, len(failed), "bounds")

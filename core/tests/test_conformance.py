@@ -434,7 +434,7 @@ def test_reference_outputs(tmp_path, method, changes, status, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "format version 2.*Upgrade"),
+        ({"version": 3}, "format version 3.*Upgrade"),
         ({"version": None}, "format_version"),
         ({"expect": {}}, "cases.0: a case must expect something"),
         ({"expect": {"estimate": {"value": 1}}}, "cases.0.expect.estimate.tolerance"),

@@ -1,7 +1,7 @@
 """The conformance harness, for a plugin's own tests. `unseen check` runs the same checks.
 
 ```
-@unseen.testing.parametrize_with_checks("my-method")
+@unseen.testing.parametrize_with_checks("my-method", strict=True)
 def test_conformance(check):
     check()
 ```
@@ -26,6 +26,7 @@ def check(
     known_failures: File | None = None,
     program: str | Sequence[str] | None = None,
     only: str | Iterable[str] = (),
+    strict: bool | None = None,
 ) -> list[Outcome]:
     """Run the checks on the named methods; or else on those that `references` speak of; or else on all.
 
@@ -34,6 +35,8 @@ def check(
         known_failures: A file with `METHOD: CHECK` on each line. One that passes gives a UserWarning.
         program: A command to test in place of the installed estimators, as text or a list of words.
         only: The names of the checks to run, in which `*` stands for any text.
+        strict: True makes the advisory rules fail, and with False they give the status `advice`. By default they run
+            only where `only` names one or the method is a reader, so a test that predates them keeps its outcomes.
     """
     found = checks(
         *methods,
@@ -42,6 +45,7 @@ def check(
         known_failures=known_failures,
         program=program,
         only=only,
+        strict=strict,
         warn=warnings.warn,
     )
     return [_run(item) for item in found]
@@ -54,10 +58,11 @@ def parametrize_with_checks(
     known_failures: File | None = None,
     program: str | Sequence[str] | None = None,
     only: str | Iterable[str] = (),
+    strict: bool | None = None,
 ) -> Any:
     """A pytest decorator that makes one test of each check. The test takes an argument `check`, and calls it.
 
-    The arguments are those of `check`. A known failure is an xfail.
+    The arguments are those of `check`. A known failure is an xfail, and advice is a skip.
     """
     import pytest
 
@@ -68,6 +73,7 @@ def parametrize_with_checks(
         known_failures=known_failures,
         program=program,
         only=only,
+        strict=strict,
         warn=warnings.warn,
     )
     return pytest.mark.parametrize("check", [pytest.param(partial(_enforce, item), id=str(item)) for item in found])
@@ -90,3 +96,5 @@ def _enforce(item: Check) -> None:
         pytest.xfail(outcome.message)
     if outcome.status == "skipped":
         pytest.skip(outcome.message)
+    if outcome.status == "advice":  # Not a warning, which many projects turn into an error.
+        pytest.skip(f"Advice: {outcome.message}")

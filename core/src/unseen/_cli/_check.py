@@ -17,10 +17,16 @@ from ._output import check_destination, output_option, write
 from ._terminal import paragraph, tell
 
 _ENDINGS = {".json": "json", ".xml": "junit"}
-_WORDS = {"passed": "passed", "failed": "failed", "skipped": "skipped", "known-failure": "known to fail"}
+_WORDS = {
+    "passed": "passed",
+    "failed": "failed",
+    "skipped": "skipped",
+    "known-failure": "known to fail",
+    "advice": "with advice",
+}
 
 
-@click.command("check", short_help="Test methods against their published numbers and the rules.")
+@click.command("check", short_help="Test methods and readers against reference outputs and the rules.")
 @click.argument("methods", nargs=-1, metavar="[METHOD]...")
 @click.option("--references", multiple=True, metavar="FILE", help="Your own reference outputs. It may be repeated.")
 @click.option("--known-failures", metavar="FILE", help="Checks that may fail, as METHOD: CHECK on each line.")
@@ -28,6 +34,7 @@ _WORDS = {"passed": "passed", "failed": "failed", "skipped": "skipped", "known-f
     "--program", metavar="COMMAND", help="Test this command, which reads a case and prints its answer as JSON."
 )
 @click.option("--only", multiple=True, metavar="CHECK", help="Run only this check, such as bounds or 'reference*'.")
+@click.option("--strict", is_flag=True, help="Count advice as failure.")
 @click.option(
     "--format",
     "style",
@@ -41,16 +48,18 @@ def command(
     known_failures: str | None,
     program: str | None,
     only: tuple[str, ...],
+    strict: bool,
     style: str | None,
     output: Path | None,
 ) -> None:
     """Compare each METHOD with its reference outputs, and test the rules that every method must keep.
 
     Without METHOD it checks the methods in your reference files, or else all that are installed, and then a plugin
-    that cannot be loaded counts as a failure. The exit status is 1 if a check fails.
+    that cannot be loaded counts as a failure. The exit status is 1 if a check fails. A METHOD may be a reader.
+    The statistical rules, and those for readers, only give advice unless you add --strict.
 
     \b
-    unseen check chao1 ace
+    unseen check chao1 ace --strict
     unseen check --references mine.json -o report.xml
     unseen check ace --program "Rscript ace.R" --known-failures known.txt
     """
@@ -64,6 +73,7 @@ def command(
         known_failures=known_failures,
         program=program,
         only=only,
+        strict=strict,
         warn=warnings.append,
     )
     outcomes = []
@@ -97,12 +107,15 @@ def _tally(outcomes: Iterable[Outcome]) -> str:
 
 def _total(report: Report) -> str:
     known = f", {report.known_failures} known to fail" if report.known_failures else ""
-    return f"{report.passed} passed, {report.failed} failed, {report.skipped} skipped{known}"
+    advice = f", {report.advice} with advice" if report.advice else ""
+    return f"{report.passed} passed, {report.failed} failed, {report.skipped} skipped{known}{advice}"
 
 
 def _verdict(outcomes: list[Outcome]) -> str:
     statuses = {outcome.status for outcome in outcomes}
-    return "FAILED" if "failed" in statuses else "not checked" if statuses == {"skipped"} else "ok"
+    if "failed" in statuses:
+        return "FAILED"
+    return "see advice" if "advice" in statuses else "not checked" if statuses == {"skipped"} else "ok"
 
 
 def _lines(report: Report, width: int | None) -> list[str]:
@@ -125,7 +138,7 @@ def _lines(report: Report, width: int | None) -> list[str]:
         lines += ["", "Skipped"]
     for reason, methods in skipped.items():
         lines += paragraph(f"{', '.join(methods)}: {reason}", width, "- ")
-    for title, status in (("Known to fail", "known-failure"), ("Failed", "failed")):
+    for title, status in (("Known to fail", "known-failure"), ("Advice", "advice"), ("Failed", "failed")):
         if chosen := [outcome for outcome in report.checks if outcome.status == status]:
             lines += ["", title]
         for outcome in chosen:

@@ -2,25 +2,36 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from .._contract._catalogues import Catalogues
+from .._contract._file_format import Reader
 from .._contract._measure import AnyMeasure, PairMeasure
 from .._contract._protocols import Estimator, Method, SEMethod
 from .._data._errors import DataError, UsageError
 from .._data._words import listed, unknown
 from .._loading import _specs
 from .._loading._registry import resolve_registry
-from . import _estimator_rules, _interval_rules, _measure_rules, _program, _references, _shared_rules, _test_rules
+from . import (
+    _advice,
+    _estimator_rules,
+    _interval_rules,
+    _measure_rules,
+    _program,
+    _references,
+    _shared_rules,
+    _test_rules,
+)
 from ._check import Check
 from ._lists import KnownFailures, matches
-from ._references import Case
-from ._subject import BrokenRuleError, NotCheckedError, Subject
+from ._reader_rules import ReaderSubject
+from ._references import References
+from ._subject import SEED, BrokenRuleError, NotCheckedError, Subject
 
 File = str | PathLike[str]
-_Test = tuple[str, Callable[[], None]]
 
 
 def checks(
@@ -30,7 +41,9 @@ def checks(
     known_failures: File | None = None,
     program: str | Sequence[str] | None = None,
     only: str | Iterable[str] = (),
+    strict: bool | None = False,
     warn: Callable[[str], object] = lambda message: None,
+    seed: int = SEED,
 ) -> list[Check]:
     """The checks that `unseen.testing.check` describes. `warn` is told of what the user's files name in vain."""
     registry = resolve_registry(registry)
@@ -38,51 +51,84 @@ def checks(
     extra = {path: _references.load(path) for path in map(Path, paths)}
     known = None if known_failures is None else KnownFailures(Path(known_failures))
     other = None if program is None else _program.Program(program, registry)
-    cases, unreadable = _shipped(registry)
-    cases += [case for own in extra.values() for case in own]
+    recorded, unreadable = _shipped(registry)
+    for own in extra.values():
+        recorded.extend(own)
 
     if other:
-        available = [*registry.estimators, *(case.entry.method for case in cases if not case.is_of_measure(registry))]
+        available = [*registry.estimators]
+        available += [case.entry.method for case in recorded.cases if not case.is_of_measure(registry)]
         specs = _program_methods(methods, extra, available, registry)
         names = list(specs)
     else:
-        available = [name for catalogue in registry._catalogues() for name in catalogue]
+        available = _installed(registry)
         names = _installed_methods(methods, extra, registry, warn) if methods or extra else available
 
-    found = []
+    found: list[Check] = []
     for name in names:
-        tests = _of_program(name, specs[name], cases, other) if other else _of_method(name, cases, unreadable, registry)
-        found += [
-            Check(name, title, test, known.place(name, title) if known else None) for title, test in _apart(tests)
-        ]
+        if other:
+            found += _apart(_of_program(name, specs[name], recorded, other, seed))
+        else:
+            found += _apart(_of_method(_find(name, registry), recorded, unreadable, registry, seed))
+    found = [replace(c, strict=bool(strict), known=known.place(c.method, c.name) if known else None) for c in found]
     for message in known.unused(set(available) - set(names)) if known else ():
         warn(message)
-    return _selected(found, [only] if isinstance(only, str) else list(only))
+    patterns = [only] if isinstance(only, str) else list(only)
+    found = _selected(found, patterns)
+    if strict is None:
+        # A caller that does not speak of advice may predate it, and expect every outcome to be `passed`.
+        named = bool(methods or extra)
+        return [
+            check
+            for check in found
+            if (named if check.method in registry.readers else not check.advisory or check.name in patterns)
+        ]
+    return found
 
 
-def _shipped(registry: Catalogues) -> tuple[list[Case], dict[str, str]]:
+def _installed(registry: Catalogues) -> list[str]:
+    return [name for catalogue in (*registry._catalogues(), registry.readers) for name in catalogue]
+
+
+def _find(name: str, registry: Catalogues) -> Method:
+    if name in registry.readers:
+        return registry.readers[name]
+    if name not in registry._packages:
+        raise UsageError(unknown("method", name, _installed(registry)))
+    return registry._find(name)
+
+
+def _shipped(registry: Catalogues) -> tuple[References, dict[str, str]]:
     """The plugins' cases, and by package what is wrong with any file that cannot be read."""
-    cases, unreadable = [], {}
+    recorded, unreadable = References(), {}
     for path, package in registry._references.items():
         try:
-            cases += _references.load(path)
+            recorded.extend(_references.load(path))
         except DataError as error:
             unreadable[package] = str(error)
-    return cases, unreadable
+    return recorded, unreadable
 
 
 def _installed_methods(
-    methods: Sequence[str], extra: dict[Path, list[Case]], registry: Catalogues, warn: Callable[[str], object]
+    methods: Sequence[str], extra: dict[Path, References], registry: Catalogues, warn: Callable[[str], object]
 ) -> list[str]:
     """Those named, or else those of the user's files. A misspelt name there must not pass for want of a check."""
     for name in methods:
         if ":" in name:
             raise UsageError(f"Name {name.partition(':')[0]} without options. The checks choose their own.")
-    named = [registry._find(name).name for name in methods]
-    installed = [name for catalogue in registry._catalogues() for name in catalogue]
+    named = [_find(name, registry).name for name in methods]
+    installed = _installed(registry)
     recorded = []
-    for path, cases in extra.items():
-        for index, case in enumerate(cases):
+    for path, own in extra.items():
+        for index, file in enumerate(own.files):
+            if (reader := file.entry.reader) in registry.readers:
+                recorded.append(reader)
+                continue
+            problem = f"{path}: files.{index}.reader: {unknown('reader', reader, registry.readers)}"
+            if not methods:
+                raise DataError(problem)
+            warn(problem)
+        for index, case in enumerate(own.cases):
             estimator, *aids = case.exercises(registry)
             if estimator not in registry.estimators and estimator not in registry.measures:
                 choices = [*registry.estimators, *registry.measures]
@@ -101,11 +147,11 @@ def _installed_methods(
 
 
 def _program_methods(
-    methods: Sequence[str], extra: dict[Path, list[Case]], available: list[str], registry: Catalogues
+    methods: Sequence[str], extra: dict[Path, References], available: list[str], registry: Catalogues
 ) -> dict[str, str]:
     """Each method, with any options for the rules. It need not be installed, if a reference file speaks of it."""
     specs = methods or [
-        case.entry.method for cases in extra.values() for case in cases if not case.is_of_measure(registry)
+        case.entry.method for own in extra.values() for case in own.cases if not case.is_of_measure(registry)
     ]
     if not specs:
         raise UsageError("Name the methods that the program computes, or give a reference file that does.")
@@ -117,23 +163,38 @@ def _program_methods(
     return {_specs.split(spec)[0]: spec for spec in specs}
 
 
-def _of_method(name: str, cases: list[Case], unreadable: dict[str, str], registry: Catalogues) -> Iterator[_Test]:
-    own = [case for case in cases if name in case.exercises(registry)]
-    yield from ((f"reference: {case}", partial(case.compare, registry)) for case in own)
+def _of_method(
+    method: Method, recorded: References, unreadable: dict[str, str], registry: Catalogues, seed: int
+) -> Iterator[Check]:
+    name = method.name
+    subject: Subject | ReaderSubject
+    if isinstance(method, Reader):
+        subject = ReaderSubject(method, registry, recorded.files)
+        own = [Check(name, f"reference: {file}", partial(subject.compare, file)) for file in subject.own]
+        rules, advice = {}, _advice.of_reader(subject)
+    else:
+        subject = Subject(method, registry, seed)
+        cases = [case for case in recorded.cases if name in case.exercises(registry)]
+        own = [Check(name, f"reference: {case}", partial(case.compare, registry)) for case in cases]
+        rules = {title: partial(rule, subject) for title, rule in _rules(method).items()}
+        advice = _advice.of_method(subject)
+    yield from own
     if problem := unreadable.get(registry._packages[name]):
-        yield "reference", partial(_raise, BrokenRuleError(problem))
+        broken = partial(_raise, BrokenRuleError(problem))
+        yield Check(name, "reference", broken, advisory=isinstance(method, Reader))
     elif not own:
-        yield _NO_REFERENCES
-    subject = Subject(registry._find(name), registry)
-    yield from ((title, partial(rule, subject)) for title, rule in _rules(subject.method).items())
+        yield Check(name, "reference", _no_references)
+    yield from (Check(name, title, rule) for title, rule in rules.items())
+    yield from _advice.as_checks(name, advice, method.expected_advice)
 
 
-def _of_program(name: str, spec: str, cases: list[Case], program: _program.Program) -> Iterator[_Test]:
-    own = [case for case in cases if case.entry.method == name]
-    yield from ((f"reference: {case}", partial(program.compare, case)) for case in own)
+def _of_program(name: str, spec: str, recorded: References, program: _program.Program, seed: int) -> Iterator[Check]:
+    own = [case for case in recorded.cases if case.entry.method == name]
+    yield from (Check(name, f"reference: {case}", partial(program.compare, case)) for case in own)
     if not own:
-        yield _NO_REFERENCES
-    yield from ((title, partial(rule, program, spec)) for title, rule in _program.RULES.items())
+        yield Check(name, "reference", _no_references)
+    yield from (Check(name, title, partial(rule, program, spec)) for title, rule in _program.RULES.items())
+    yield from _advice.as_checks(name, _advice.of_program(program, spec, seed), {})
 
 
 def _rules(method: Method) -> dict[str, Callable[[Subject], None]]:
@@ -145,12 +206,12 @@ def _rules(method: Method) -> dict[str, Callable[[Subject], None]]:
     return {**_shared_rules.RULES, **(_interval_rules.RULES if isinstance(method, SEMethod) else _test_rules.RULES)}
 
 
-def _apart(tests: Iterable[_Test]) -> Iterator[_Test]:
+def _apart(found: Iterable[Check]) -> Iterator[Check]:
     """Number the cases that share a call and a source, so that a report or a list can tell them apart."""
     seen: Counter[str] = Counter()
-    for title, test in tests:
-        seen[title] += 1
-        yield title if seen[title] == 1 else f"{title} [{seen[title]}]", test
+    for check in found:
+        seen[check.name] += 1
+        yield check if seen[check.name] == 1 else replace(check, name=f"{check.name} [{seen[check.name]}]")
 
 
 def _selected(found: list[Check], patterns: list[str]) -> list[Check]:
@@ -167,6 +228,3 @@ def _raise(error: Exception) -> None:
 
 def _no_references() -> None:
     raise NotCheckedError("It has no reference outputs.")
-
-
-_NO_REFERENCES: _Test = "reference", _no_references

@@ -13,12 +13,15 @@ from ._subject import BrokenRuleError, NotCheckedError
 
 TIME_LIMIT = 120.0
 
-Verdict = Literal["passed", "failed", "skipped", "known-failure"]
+Verdict = Literal["passed", "failed", "skipped", "known-failure", "advice"]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The result of one check. The message says why it failed or was skipped, or that a known failure now passes."""
+    """The result of one check.
+
+    The message says why it failed or was skipped, gives the advice, or says that a known failure now passes.
+    """
 
     method: str
     check: str
@@ -29,12 +32,21 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """One rule or one reference output, for one method. `known` is the place that lists it as a known failure."""
+    """One rule or one reference output, for one method.
+
+    Attributes:
+        known: The place that lists it as a known failure.
+        advisory: Whether breaking it is only advice, unless the run is `strict`.
+        excuse: The method's own reason for breaking an advisory rule.
+    """
 
     method: str
     name: str
     _test: Callable[[], None] = field(repr=False)
     known: str | None = None
+    advisory: bool = False
+    strict: bool = False
+    excuse: str | None = None
 
     def __str__(self) -> str:
         return f"{self.method}: {self.name}"
@@ -43,10 +55,14 @@ class Check:
         """The outcome. Never raises, and fails a method that takes more than `time_limit` seconds."""
         start = time.perf_counter()
         status, message = self._attempt(time_limit)
-        if self.known and status == "failed":
-            status = "known-failure"
-        if self.known and status == "passed":
-            message = f"{self.known} lists '{self}' as a known failure, but it now passes."
+        binding = self.strict or not self.advisory
+        known = self.known or (self.excuse and "Its `expected_advice`")
+        if status == "failed" and known:
+            status, message = "known-failure", " ".join(filter(None, [self.excuse, message]))
+        elif status == "failed" and not binding:
+            status = "advice"
+        elif status == "passed" and known and binding:
+            message = f"{known} lists '{self}' as a known failure, but it now passes."
         return Outcome(self.method, self.name, status, message, round(time.perf_counter() - start, 3))
 
     def _attempt(self, time_limit: float) -> tuple[Verdict, str]:
@@ -58,7 +74,10 @@ class Check:
         except BrokenRuleError as complaint:
             return "failed", str(complaint)
         except _OutOfTime:
-            return "failed", f"No answer in {time_limit:g} s. Work must not grow with the size of the counts."
+            remedy = "Work must not grow with the size of the counts."
+            if self.advisory:
+                remedy = "A slow method can name quicker options in `check_options`."
+            return "failed", f"No answer in {time_limit:g} s. {remedy}"
         except (Exception, SystemExit) as error:
             return "failed", describe(error)
         return "passed", ""

@@ -40,7 +40,7 @@ def batch(subject: Subject) -> None:
                     unseen = np.array([fitted.unseen if fitted else np.nan for fitted in lumped])
                     _compare(subject, plan, samples, alone, BatchFit(unseen), f"a table lumped above {cutoff}")
     _shared_rules.batch(subject)
-    if (plan := _with_default_se(subject)).se:
+    if (plan := with_default_se(subject)).se:
         _shared_rules.on_arrays(subject, plan)
 
 
@@ -102,7 +102,7 @@ def _unkept_promise(fitted: Fitted) -> str | None:
 
 def default_interval(subject: Subject) -> None:
     """Its default SE method can work with it, and keeps the contract on its fits."""
-    plan = _with_default_se(subject)
+    plan = with_default_se(subject)
     if plan.no_interval:
         missing = plan.no_interval.code == "no-se-method"
         raise (NotCheckedError if missing else BrokenRuleError)(plan.no_interval.message)
@@ -112,7 +112,7 @@ def default_interval(subject: Subject) -> None:
             subject.require_no_fault(plan, sample, result, plan.se[0])
 
 
-def _with_default_se(subject: Subject) -> Plan:
+def with_default_se(subject: Subject) -> Plan:
     plan = Request(subject.registry, None, (), 0.95).plan(
         subject.method.name, "abundance", subject.method.check_options
     )

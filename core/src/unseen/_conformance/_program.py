@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from .._contract._catalogues import Catalogues
 from .._contract._fit import ANSWERED, Status
-from .._contract._protocols import Method, Spec
+from .._contract._protocols import Estimator, Method, Spec
 from .._data._errors import UsageError, first_problem
 from .._data._sample import Sample
 from .._data._words import listed
@@ -22,6 +22,7 @@ from ._references import Case, Data
 from ._samples import DEGENERATE, ORDINARY
 from ._shared_rules import BATCH_TOLERANCE
 from ._subject import SEED, BrokenRuleError, NotCheckedError, difference
+from ._trial import LEVEL, Numbers, Trial
 
 
 class Question(BaseModel):
@@ -114,6 +115,17 @@ class Program:
             flipped = question.model_copy(update={"data": data})
             self._require_same(sample, answer, flipped, "in reverse order", BATCH_TOLERANCE)
 
+    def answer(self, method: str, sample: Sample) -> Answer:
+        """With the default SE method of the installed method of this name, if there is one."""
+        return self._first(self._usual_question(method, sample), sample)
+
+    def installed(self, method: str) -> Estimator | None:
+        return self._registry.estimators.get(_specs.split(method)[0])
+
+    def _usual_question(self, method: str, sample: Sample) -> Question:
+        ours = self.installed(method)
+        return self._question(sample, method, ours.default_se if ours else None, (), LEVEL, SEED)
+
     def _require_same(self, sample: Sample, first: Answer, question: Question, when: str, rtol: float) -> None:
         if found := difference(first.model_dump(), self._ask(question, sample).model_dump(), rtol):
             raise _complaint(sample, f"{when}, {found}.")
@@ -127,11 +139,11 @@ class Program:
 
     def _tried(self, method: str, samples: Iterable[Sample]) -> list[tuple[Sample, Question, Answer]]:
         """The answers that are not skips. An installed method of this name says which kinds of data to send."""
-        ours = self._registry.estimators.get(_specs.split(method)[0])
+        ours = self.installed(method)
         tried = []
         for sample in samples:
             if sample.observed and (ours is None or sample.kind in ours.data):
-                question = self._question(sample, method, ours.default_se if ours else None, (), 0.95, SEED)
+                question = self._usual_question(method, sample)
                 tried.append((sample, question, self._first(question, sample)))
         if all(answer.skip for _, _, answer in tried):
             raise NotCheckedError(tried[0][2].skip)
@@ -180,6 +192,25 @@ class Program:
         if not answer.skip and "estimate" not in answer.model_fields_set:
             raise _complaint(sample, "its answer has neither `estimate` nor `skip`.")
         return answer
+
+
+class ProgramTrial(Trial):
+    """A method that is not installed is offered both kinds of data, and taken to estimate the total."""
+
+    def __init__(self, program: Program, method: str) -> None:
+        self._program, self._method, ours = program, method, program.installed(method)
+        self.name = "The program"
+        self.data = ours.data if ours else ("abundance", "incidence")
+        self.target = ours.target if ours else "total"
+
+    def total(self, sample: Sample) -> float | None:
+        return numbers.total if (numbers := self.numbers(sample)) else None
+
+    def numbers(self, sample: Sample) -> Numbers | None:
+        answer = self._program.answer(self._method, sample)
+        if answer.skip or answer.estimate is None:
+            return None
+        return Numbers(answer.estimate, None, answer.se, answer.lower, answer.upper)
 
 
 RULES: dict[str, Callable[[Program, str], None]] = {

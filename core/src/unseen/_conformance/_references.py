@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -21,7 +22,7 @@ from .._loading import _specs
 from ._pairs import pair_of
 from ._subject import BrokenRuleError, NotCheckedError
 
-VERSION = 1
+VERSION = 2
 
 
 _Quantity = Literal["observed", "estimate", "se", "lower", "upper", "size", "coverage"]
@@ -110,12 +111,69 @@ class Entry(_Strict):
         return bool(self.expect.keys() & {"se", "lower", "upper"})
 
 
+class ReadSample(Data):
+    """A sample that a file holds. Its name is compared only if it is given."""
+
+    name: str | None = None
+
+
+class FileEntry(_Strict):
+    """A file in a reader's format, as `text` or at a `path` from the reference file, and the samples in it.
+
+    The case is skipped where a module that it `needs` is not installed.
+    """
+
+    reader: str = Field(pattern="^[^:]+$")
+    options: dict[str, Any] = {}
+    text: str | None = None
+    path: str | None = None
+    needs: list[Annotated[str, Field(pattern=r"^\w+$")]] = []
+    samples: list[ReadSample] = Field(min_length=1)
+    source: str = Field(min_length=1)
+    note: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_content(self) -> Self:
+        if (self.text is None) == (self.path is None):
+            raise ValueError("a file needs either text or path")
+        return self
+
+
 class ReferenceFile(_Strict):
-    """Outputs that a paper or a program printed, for `unseen check`."""
+    """Outputs that a paper or a program printed, for `unseen check`. Version 2 adds `files`, for readers."""
 
     json_schema: str | None = Field(None, alias="$schema")
-    format_version: Literal[1]
-    cases: list[Entry]
+    format_version: Literal[1, 2]
+    cases: list[Entry] = []
+    files: list[FileEntry] = []
+
+    @model_validator(mode="after")
+    def _suits_its_version(self) -> Self:
+        if self.format_version == 1 and self.files:
+            raise ValueError("files needs format_version 2")
+        if not self.model_fields_set & {"cases", "files"}:
+            raise ValueError("it needs cases or files")
+        return self
+
+
+@dataclass(frozen=True)
+class FileCase:
+    entry: FileEntry
+    content: bytes
+    samples: list[Sample]
+
+    def __str__(self) -> str:
+        entry = self.entry
+        return f"{spec_text(entry.reader, entry.options)} on {entry.path or 'text'} ({entry.source})"
+
+    @property
+    def name(self) -> str:
+        """What the reader is told that the file is called, since some formats differ only in their suffix."""
+        return Path(self.entry.path or "input").name
+
+    @property
+    def missing(self) -> list[str]:
+        return [module for module in self.entry.needs if find_spec(module) is None]
 
 
 @dataclass(frozen=True)
@@ -215,7 +273,17 @@ class Case:
         return problems, missing
 
 
-def load(path: Path) -> list[Case]:
+@dataclass
+class References:
+    cases: list[Case] = field(default_factory=list)
+    files: list[FileCase] = field(default_factory=list)
+
+    def extend(self, other: Self) -> None:
+        self.cases += other.cases
+        self.files += other.files
+
+
+def load(path: Path) -> References:
     """The cases of a reference file, or an error that names the place of its first mistake."""
     try:
         content = json.loads(path.read_bytes())
@@ -227,9 +295,28 @@ def load(path: Path) -> list[Case]:
     if isinstance(version, int) and version > VERSION:
         raise DataError(f"{path} has format version {version}, and this release reads up to {VERSION}. Upgrade unseen.")
     try:
-        entries = ReferenceFile.model_validate(content).cases
+        stored = ReferenceFile.model_validate(content)
     except ValidationError as error:
         raise DataError(f"{path} is not a valid reference file: {first_problem(error)}.") from None
+    return References(_cases(path, stored.cases), _files(path, stored.files))
+
+
+def _files(path: Path, entries: list[FileEntry]) -> list[FileCase]:
+    files = []
+    for index, entry in enumerate(entries):
+        place = f"{path} is not a valid reference file: files.{index}"
+        try:
+            content = (entry.text or "").encode() if entry.path is None else (path.parent / entry.path).read_bytes()
+        except (OSError, ValueError) as error:
+            raise DataError(f"{place}: its content cannot be read: {getattr(error, 'strerror', error)}.") from None
+        try:
+            files.append(FileCase(entry, content, [Sample.from_dict(held.model_dump()) for held in entry.samples]))
+        except UnseenError as error:
+            raise DataError(f"{place}.samples: {error}") from None
+    return files
+
+
+def _cases(path: Path, entries: list[Entry]) -> list[Case]:
     cases = []
     for index, entry in enumerate(entries):
         try:

@@ -11,15 +11,19 @@ from ._check import Outcome
 
 
 class Report(BaseModel):
-    """What `unseen check --format json` prints."""
+    """What `unseen check --format json` prints.
+
+    Version 2 adds the status `advice`. A report that has none is version 1, which older programs can read.
+    """
 
     model_config = ConfigDict(defer_build=True)
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     passed: int
     failed: int
     skipped: int
     known_failures: int
+    advice: int = 0
     warnings: list[str]
     checks: list[Outcome]
 
@@ -27,11 +31,12 @@ class Report(BaseModel):
     def of(cls, outcomes: Sequence[Outcome], warnings: Iterable[str] = ()) -> Self:
         counts = Counter(outcome.status for outcome in outcomes)
         return cls(
-            format_version=1,
+            format_version=2 if counts["advice"] else 1,
             passed=counts["passed"],
             failed=counts["failed"],
             skipped=counts["skipped"],
             known_failures=counts["known-failure"],
+            advice=counts["advice"],
             warnings=[*warnings, *(o.message for o in outcomes if o.status == "passed" and o.message)],
             checks=list(outcomes),
         )
@@ -43,7 +48,7 @@ class Report(BaseModel):
         return groups
 
     def junit(self) -> str:
-        """A suite for each method. JUnit has no known failures, so they are skips, as they are in pytest's reports."""
+        """A suite for each method. JUnit has no known failures and no advice, so they are skips."""
         root = _counted("testsuites", "unseen check", self.checks)
         for method, outcomes in self.by_method().items():
             root.append(suite := _counted("testsuite", method, outcomes))
@@ -56,6 +61,8 @@ class Report(BaseModel):
                     ElementTree.SubElement(case, "failure", message=message).text = message
                 elif outcome.status == "known-failure":
                     ElementTree.SubElement(case, "skipped", message=f"Known failure. {message}")
+                elif outcome.status == "advice":
+                    ElementTree.SubElement(case, "skipped", message=f"Advice. {message}")
                 elif outcome.status == "skipped":
                     ElementTree.SubElement(case, "skipped", message=message)
                 elif message:
@@ -73,7 +80,7 @@ def _counted(tag: str, name: str, outcomes: Sequence[Outcome]) -> ElementTree.El
         tests=str(len(outcomes)),
         failures=str(part.failed),
         errors="0",
-        skipped=str(part.skipped + part.known_failures),
+        skipped=str(part.skipped + part.known_failures + part.advice),
         time=f"{sum(outcome.seconds for outcome in outcomes):.3f}",
     )
 

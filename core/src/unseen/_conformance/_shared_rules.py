@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .._calls._on_arrays import estimate_batch
 from .._contract._plain import plain
-from .._contract._protocols import Estimator, SEMethod
+from .._contract._protocols import Estimator, Method, SEMethod
 from .._contract._results import Estimate
 from .._data._batch import Batch
 from .._data._sample import Sample
@@ -21,14 +21,18 @@ BATCH_TOLERANCE = 1e-6
 def description(subject: Subject) -> None:
     """It says what it is and where it comes from, and can be sent to a worker."""
     method = subject.method
-    if not method.summary:
-        raise BrokenRuleError("It has no docstring, whose first line is its summary.")
-    if not method.citation:
-        raise BrokenRuleError("It has no citation.")
+    documented(method)
     try:
         pickle.dumps((method, method.Options()))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise BrokenRuleError(f"It cannot be pickled, so it cannot run on workers: {error}") from None
+
+
+def documented(method: Method) -> None:
+    if not method.summary:
+        raise BrokenRuleError("It has no docstring, whose first line is its summary.")
+    if not method.citation:
+        raise BrokenRuleError("It has no citation.")
 
 
 def bounds(subject: Subject) -> None:

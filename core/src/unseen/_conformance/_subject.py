@@ -2,6 +2,7 @@
 
 import copy
 import math
+import zlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -35,8 +36,9 @@ class NotCheckedError(Exception):
 class Subject:
     """An estimator is run alone. An SE method or a test is run on installed estimators that suit it."""
 
-    def __init__(self, method: Method, registry: Catalogues) -> None:
+    def __init__(self, method: Method, registry: Catalogues, seed: int = SEED) -> None:
         self.method = method
+        self.seed = seed  # Of the simulated samples.
         self._installed = registry
         self._first: dict[Hashable, Estimate] = {}
         self._second: dict[Hashable, tuple[Estimate, str | None]] = {}
@@ -95,6 +97,10 @@ class Subject:
             results.append(self._first[key])
         return results
 
+    def once(self, plan: Plan, sample: Sample) -> Estimate:
+        """The result for a simulated sample. Each has a seed of its own, so that resampling errs afresh on each."""
+        return run(plan, [copy.deepcopy(sample)], [self.seed + zlib.crc32(repr(sample.to_dict()).encode())])[0]
+
     def again(self, plan: Plan, sample: Sample) -> tuple[Estimate, str | None]:
         """The result of a second run, and which of its inputs that changed."""
         if (key := _key(plan, sample)) not in self._second:
@@ -120,11 +126,7 @@ class Subject:
 
     def complain(self, plan: Plan, sample: Sample, complaint: str) -> BrokenRuleError:
         """An error that says with which options and on which sample."""
-        call = " with ".join(
-            spec_text(method.name, options.model_dump(mode="json", exclude_defaults=True))
-            for method, options in plan.methods
-        )
-        return BrokenRuleError(f"{call} on {sample.name!r}: {complaint}")
+        return BrokenRuleError(f"{call_text(plan)} on {sample.name!r}: {complaint}")
 
     def require_no_fault(self, plan: Plan, sample: Sample, result: Estimate, method: Method) -> None:
         for warning in result.warnings:
@@ -143,6 +145,13 @@ class Subject:
         for sample, one, other in zip(samples, ones, others, strict=True):
             if found := difference(one.model_dump(), other.model_dump(), rtol):
                 raise self.complain(plan, sample, f"{when}, {found}.")
+
+
+def call_text(plan: Plan) -> str:
+    return " with ".join(
+        spec_text(method.name, options.model_dump(mode="json", exclude_defaults=True))
+        for method, options in plan.methods
+    )
 
 
 def _quickly(method: Method) -> dict[str, Any]:

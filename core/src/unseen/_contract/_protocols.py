@@ -36,12 +36,15 @@ class Method:
 
     Attributes:
         check_options: Options with which the conformance harness runs it, such as fewer replicates.
+        expected_advice: The harness's advisory rules that it is known to break, each with the reason. They are then
+            reported as known failures, which `unseen check --strict` allows.
     """
 
     name: str
     citation: str = ""
     Options: ClassVar[type[Options]] = Options
     check_options: ClassVar[Mapping[str, Any]] = {}
+    expected_advice: ClassVar[Mapping[str, str]] = {}
 
     @property
     def summary(self) -> str:

@@ -26,6 +26,7 @@ class Auto(Estimator):
     offers = ("posterior", "populations")
     unequal_occasions = True
     Options: ClassVar[type[Options]] = AutoOptions
+    expected_advice: ClassVar = {"spread": "Its SE includes doubt about the model, and so exceeds the sampling noise."}
 
     def summary_for(self, result: Estimate) -> str:
         if result.fraction is not None:

@@ -1,6 +1,6 @@
 """The observed count, and two direct corrections of it. Equation numbers are Kumphakarm's (2016)."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -46,14 +46,15 @@ class GoodTuring(ClosedForm):
         form: Literal["coverage", "singletons"] = Field("coverage", description="K/(1 − f1/M), or K + f1.")
 
     def formula(self, data: Batch, options: Options) -> Formula:
-        f1, k, m = data.f(1), data.observed, data.individuals
+        f1, k, j = data.f(1), data.observed, data.counts.astype(float)
+        # Added up where it can be, because the delta method holds `individuals` fixed.
+        m = np.where(data.abundant > 0, data.individuals, total(data, j))
         if options.form == "singletons":
             return Formula(f1, "observed + singletons", variance=2 * f1, refusals=[hidden_by_tail(data, 1)])
 
         unseen = k * f1 / (m - f1)
         # The delta method with M = Σ j·f_j free to vary. Holding M fixed while K and f1 vary would overstate the
         # variance several times over at low coverage. Lumped classes are taken at their mean count.
-        j = data.counts.astype(float)
         squares = total(data, j**2) + np.where(data.abundant > 0, (m - total(data, j)) ** 2 / data.abundant, 0)
         odds, per_individual = f1 / (m - f1), unseen / (m - f1)
         repeats = (k - f1) * odds**2 - 2 * odds * per_individual * (m - f1) + per_individual**2 * (squares - f1)
@@ -75,6 +76,9 @@ class HorvitzThompson(ClosedForm):
 
     name = "horvitz-thompson"
     citation = "Horvitz and Thompson (1952), JASA 47, 663–685; Kumphakarm (2016), equation 2.26"
+    expected_advice: ClassVar = {
+        "accuracy": "It takes each class's count for its abundance, and so finds half of the unseen at best."
+    }
 
     def largest_count(self, options: Any) -> int:
         return _NEVER_MISSED

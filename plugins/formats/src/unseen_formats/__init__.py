@@ -1,5 +1,7 @@
 """Readers of the file formats of ecology, sequencing and capture–recapture."""
 
+from pathlib import Path
+
 import unseen
 
 from ._anndata import AnnData
@@ -34,3 +36,8 @@ _FIELDWORK = DarwinCore, EBird, Mark, Histories, HistoryColumns, Secr, EstimateS
 @unseen.hookimpl
 def unseen_readers() -> list[unseen.Reader]:
     return [reader() for reader in (*_CONTAINERS, *_AMPLICONS, *_READS, *_FIELDWORK)]
+
+
+@unseen.hookimpl
+def unseen_references() -> list[Path]:
+    return [Path(__file__).with_name("references.json")]

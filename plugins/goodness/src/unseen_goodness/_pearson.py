@@ -1,6 +1,6 @@
 """Pearson's χ² for a probability model, with the cells as they are or pooled (Barger, section 2.2.3)."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class Naive(GoodnessOfFit):
     name = "chi2-naive"
     citation = _BARGER
     needs = ("model",)
+    expected_advice: ClassVar = {"size": "Cells that expect few classes make it reject too often. Use chi2-binned."}
 
     @np.errstate(all="ignore")
     def test(self, fitted: Fitted, options: Any, context: Context) -> Goodness:

@@ -1,6 +1,6 @@
 """Pearson's χ² for a curve fitted to the ratios of neighbouring frequencies (Kumphakarm, section 4.5.2)."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -24,6 +24,9 @@ class Ratio(GoodnessOfFit):
     citation = "Kumphakarm (2016), section 4.5.2 and Table 4.9"
     needs = ("curve",)
     Options = RatioOptions
+    expected_advice: ClassVar = {
+        "size": "As published, it ignores the noise in the frequency from which each is predicted."
+    }
 
     @np.errstate(all="ignore")
     def test(self, fitted: Fitted, options: RatioOptions, context: Context) -> Goodness:
