@@ -74,7 +74,7 @@ def test_one_family_alone_and_then_its_intervals(run, source):
     run("pip install ./FOLDER ./source/plugins/uncertainty")
     shutil.rmtree(source.with_name("FOLDER"))
     assert CHAO1 in run("unseen estimate --example butterfly")
-    assert run("unseen check my-method").endswith("11 passed, 0 failed, 0 skipped\n")
+    assert run("unseen check my-method").endswith("16 passed, 0 failed, 0 skipped\n")
 
 
 def test_from_a_git_url(run, source):
@@ -118,8 +118,8 @@ def test_from_a_path_and_then_the_tutorial(run, source, tmp_path):
     hooks = package / "__init__.py"
 
     *_, checked, tested = map(run, start)
-    assert checked.endswith("11 passed, 0 failed, 0 skipped\n")
-    assert "13 passed" in tested
+    assert checked.endswith("16 passed, 0 failed, 0 skipped\n")
+    assert "18 passed" in tested
     for line in uses:
         printed = run(line)
         assert "my-method" in ((tmp_path / "report.html").read_text("utf-8") if " report " in line else printed), line
@@ -129,14 +129,15 @@ def test_from_a_path_and_then_the_tutorial(run, source, tmp_path):
     shows(failure, run("unseen check my-method", status=1))
     for repair in repairs:
         edit(repair)
-    run("unseen check my-method -o check.xml")
-    assert [ElementTree.parse(tmp_path / "check.xml").getroot().get(key) for key in ("tests", "skipped")] == ["11", "0"]
+    run("unseen check my-method --strict -o check.xml")
+    assert [ElementTree.parse(tmp_path / "check.xml").getroot().get(key) for key in ("tests", "skipped")] == ["16", "0"]
 
     (addition,) = (block for block in blocks("python") if "hookimpl" in block)
     hooks.write_text(hooks.read_text("utf-8") + addition, "utf-8")
     interval, test, checked = map(run, further_uses)
-    assert ("714 (697 to 735)" in interval, "singleton-test" in test) == (True, True), interval + test
-    assert checked.endswith(" 0 failed, 2 skipped\n")
+    assert ("4097 (4005 to 4192)" in interval, "singleton-test" in test) == (True, True), interval + test
+    assert checked.endswith(" 0 failed, 2 skipped, 1 with advice\n")
+    assert "- poisson-count: spread" in checked
 
     edit("-UNSEEN_PROTOCOL = 1\n+UNSEEN_PROTOCOL = 2\n")
     printed = run("unseen estimate --example butterfly -m chao1")
