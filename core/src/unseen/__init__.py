@@ -43,6 +43,7 @@ from ._data._errors import DataError, PluginError, UnseenError, UsageError
 from ._data._examples import example
 from ._data._sample import Sample
 from ._data._study import Study
+from ._engine._cluster import Cluster
 from ._engine._workers import Workers
 from ._loading._registry import Registry, estimators
 from ._reading._read import read
@@ -55,6 +56,7 @@ __all__ = [
     "BatchFit",
     "Catalogues",
     "Caveat",
+    "Cluster",
     "Context",
     "CountTable",
     "DataError",

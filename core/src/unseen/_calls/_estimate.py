@@ -14,6 +14,7 @@ from .._contract._protocols import Spec
 from .._contract._results import Estimate
 from .._data._sample import DataKind, Sample
 from .._data._study import Study
+from .._engine._cluster import guarded
 from .._engine._finite import whole_of
 from .._engine._plan import Plan, Request, SESpec, as_list
 from .._engine._runner import run
@@ -61,7 +62,7 @@ def estimate(
     plan = request.plan(method, sample.kind, options)
     if plan.whole:
         plan.whole.check([sample])
-    return run(plan, [sample], [seed_of(rng)], executor)[0]
+    return run(plan, [sample], [seed_of(rng)], guarded(executor, request.registry))[0]
 
 
 def estimate_many(
@@ -101,6 +102,7 @@ def estimate_many(
     tasks = _tasks(plans, samples, root)
     total = sum(len(task.places) for task in tasks)
     done: dict[int, Estimate] = {}
+    executor = guarded(executor, request.registry)
 
     # A lone sample leaves the workers and the progress bar to its methods, whose bootstraps can use them.
     alone = len(samples) == 1

@@ -1,18 +1,20 @@
-"""A Dask cluster as an executor."""
+"""The connection behind `--scheduler`."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future
-from contextlib import contextmanager
-from functools import partial
+import logging
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import Any, TypeVar
 
-from .._data._errors import UnseenError, UsageError, describe
+from .._data._errors import UsageError
+from .._engine._cluster import Cluster, worker_wait
+from . import _terminal
 from ._terminal import tell
 
-T = TypeVar("T")
-
 _CONNECT_SECONDS = 10
+# A lost scheduler would hold up the closing for as long as Dask tries to reach it again.
+_CLOSE_SECONDS = 2
 
 
 @contextmanager
@@ -25,45 +27,30 @@ def cluster(address: str) -> Iterator[Executor]:
         raise UsageError(
             "--scheduler needs Dask. Install unseen with its extra `dask`, or run: pip install distributed"
         ) from None
+    wait = worker_wait()
+    # Dask logs a lost connection with a traceback, even as the process ends. `Cluster` says it in a sentence.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise UsageError(f"No Dask scheduler answers at {address}: {describe(error)}") from None
-    with client:
-        if not client.nthreads():
-            tell(f"The scheduler at {address} has no workers yet. The work starts when one joins.")
-        yield _Cluster(client)
-
-
-class _Cluster(Executor):
-    """Dask's own executor fails a task if its worker dies just as the result is being fetched."""
-
-    def __init__(self, client: Any) -> None:
-        self._client = client
-
-    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        local: Future[T] = Future()
-        remote = self._client.submit(_Call(partial(fn, *args, **kwargs)), pure=False)
-
-        def relay(_: object) -> None:
-            if local.set_running_or_notify_cancel():
-                try:
-                    local.set_result(remote.result())
-                except CancelledError:
-                    local.set_exception(UnseenError("The scheduler was lost, or it cancelled the task."))
-                except BaseException as error:
-                    local.set_exception(error)
-
-        local.add_done_callback(lambda _: remote.release())
-        remote.add_done_callback(relay)
-        return local
-
-
-class _Call:
-    """Hides the arguments from Dask, which would take lists and dataclasses apart, and names the task."""
-
-    def __init__(self, call: Callable[[], Any]) -> None:
-        self._call, self.__name__ = call, "unseen"
-
-    def __call__(self) -> Any:
-        return self._call()
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise UsageError(f"{address} is no address of a scheduler, such as tcp://127.0.0.1:8786: {error}") from None
+    except Exception:
+        raise UsageError(f"No Dask scheduler answers at {address}. Is it running, and is that its port?") from None
+    try:
+        with suppress(Exception):  # If the scheduler has gone already, `Cluster` says so.
+            if not client.nthreads():
+                tell(f"The scheduler at {address} has no workers yet. Waiting up to {wait:g} s for one.")
+        registry = _terminal.installed_registry()
+        executor = Cluster(client, registry=registry, on_loss=lambda reason: tell(f"Warning: {reason}"))
+        if any(warning.category.__name__ == "VersionMismatchWarning" for warning in said):
+            tell("Warning: The cluster has other versions of Python, Dask or numpy, so its results may differ or fail.")
+        try:
+            yield executor
+        finally:
+            executor.shutdown(cancel_futures=True)
+    finally:
+        with suppress(Exception):
+            client.close(timeout=_CLOSE_SECONDS)
