@@ -152,6 +152,8 @@ def test_a_client_serves_in_python_in_each_of_its_forms(scheduler, table):
             cluster.submit(divmod, 1, 0).result()
         with pytest.raises(ModuleNotFoundError, match="no_such_module"):
             cluster.submit(__import__, "no_such_module").result()
+    with pytest.raises(RuntimeError, match="after shutdown"):
+        cluster.map(int, "12")
 
 
 def test_a_worker_killed_mid_run_loses_nothing(scheduler, table, tmp_path, monkeypatch):
@@ -226,6 +228,15 @@ def test_a_loss_mid_run_is_told_and_the_finished_results_are_kept(nodes, table, 
     assert {"ok", "failed"} <= {result["status"] for result in results}
     assert f"Warning: {message}" in told
     assert not any(word in told + printed for word in ("Traceback", "distributed", "Closed", "Cancelled", "Error:"))
+
+
+def test_tasks_may_be_confined_to_the_fit_workers(nodes, table):
+    nodes.worker()
+    samples = unseen.read(table)
+    with distributed.Client(nodes.address, set_as_default=False) as client:
+        executor = client.get_executor(workers=list(client.nthreads()))
+        nodes.worker("unseen")
+        assert unseen.estimate_many(samples, "ace", executor=executor) == unseen.estimate_many(samples, "ace")
 
 
 def test_map_finishes_here_what_a_lost_cluster_leaves(nodes):

@@ -58,7 +58,7 @@ class Cluster(Executor):
         self._wait = worker_wait()
         self._lock = threading.Lock()
         self._pending: set[Future[Any]] = set()
-        self._watching = False
+        self._watching = self._shut = False
         self._broken: str | None = None
 
         since = time.monotonic()
@@ -66,7 +66,8 @@ class Cluster(Executor):
             if self._out_of_patience(since):
                 raise ClusterError(f"The Dask scheduler has no workers. {self._how_to_wait}")
             time.sleep(_POLL)
-        if problem := self._unfit_workers():
+        # Where the caller confines the tasks, the other workers may be anything. An unfit one shows at its first task.
+        if not placement.keys() & {"workers", "resources"} and (problem := self._unfit_workers()):
             raise ClusterError(problem)
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
@@ -75,6 +76,8 @@ class Cluster(Executor):
         sealed = pickle.dumps(_RunOnLoading(self._expected, dumps(partial(fn, *args, **kwargs))))
         local: Future[T] = Future()
         with self._lock:
+            if self._shut:
+                raise RuntimeError("cannot schedule new futures after shutdown")
             if self._broken:
                 raise ClusterError(self._broken)
             self._pending.add(local)
@@ -116,14 +119,12 @@ class Cluster(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         with self._lock:
-            pending = list(self._pending)
+            self._shut, pending = True, list(self._pending)
         for future in pending if cancel_futures else ():
             future.cancel()
         for future in pending if wait else ():
             with suppress(CancelledError):
                 future.exception()
-        with self._lock:
-            self._broken = self._broken or "The executor was shut down."
 
     def _forget(self, local: Future[Any]) -> None:
         with self._lock:
@@ -217,7 +218,7 @@ class Cluster(Executor):
         source = inspect.getsource(_census)
         question = f"(lambda scope: exec({source!r}, scope) or scope['census']({list(self._packages)!r}))({{}})"
         try:
-            answers = self._client.run(eval, question, {}, on_error="ignore")
+            answers = self._client.run(eval, question, {}, on_error="ignore", callback_timeout=_SILENCE)
         except (Exception, CancelledError):
             raise ClusterError(_LOST) from None
         unfit = {address: found for address, found in sorted(answers.items()) if found != self._expected}
