@@ -13,6 +13,8 @@ from ._tables import Floats, Rows, Tables, row_sums
 REACH = 16.0
 # The rounding error of a recursion's second differences, as seen where the likelihood is flat.
 _RECURSION_NOISE = 3e-6
+# A recursion makes hundreds of calls however few its rows, so it is given at least this many at once.
+_RECURSION_ROWS = 750
 
 
 class Family(ABC):
@@ -103,7 +105,8 @@ class Family(ABC):
         """The highest of the maxima that the starting values lead to. `simpler` is the special case's."""
 
         def value(parameters: Floats, rows: Rows) -> Floats:
-            return tables.apply(lambda part, x: (self.log_likelihood(part, x),), parameters, rows)[0]
+            fewest = _RECURSION_ROWS if self.recursive else 1
+            return tables.apply(lambda part, x: (self.log_likelihood(part, x),), parameters, rows, fewest)[0]
 
         lower, upper = self.box(tables)
         starts = np.clip(self.starts(tables.means()), lower[:, None, None], upper[:, None, None])

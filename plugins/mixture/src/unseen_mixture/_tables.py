@@ -113,16 +113,16 @@ class Tables:
         return np.column_stack([row_sums(shares * counts), np.exp(row_sums(shares * np.log(counts)))])
 
     def apply(
-        self, function: Callable[["Tables", Floats], tuple[Floats, ...]], parameters: Floats, rows: Rows
+        self, function: Callable[["Tables", Floats], tuple[Floats, ...]], parameters: Floats, rows: Rows, fewest: int = 1
     ) -> tuple[Floats, ...]:
-        """`function` of these rows and their parameters, worked out in blocks of tables of like width."""
+        """`function` of these rows and their parameters, worked out in blocks of at least `fewest` tables of like width."""
         widths = self.widths[rows]
-        if len(rows) * widths.max(initial=1) <= _BLOCK:
+        if len(rows) <= max(_BLOCK // widths.max(initial=1), fewest):
             return function(self[rows], parameters)
         order = np.argsort(-widths, kind="stable")
         parts, start = [], 0
         while start < len(order):
-            block = order[start : start + max(_BLOCK // max(widths[order[start]], 1), 1)]
+            block = order[start : start + max(_BLOCK // max(widths[order[start]], 1), fewest)]
             parts.append(function(self[rows[block]], parameters[block]))
             start += len(block)
         back = np.argsort(order)
