@@ -34,8 +34,9 @@ class Recorder:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._singleton_free = [e.without_singletons for e in plan.registry.estimators.values() if e.without_singletons]
-        self._allow_for_sizes = [e.name for e in plan.registry.estimators.values() if e.unequal_occasions]
+        estimators = list(plan.registry.estimators.values())
+        self._singleton_free = [e.without_singletons for e in estimators if e.without_singletons]
+        self._allow_for_sizes = [e.name for e in estimators if e.unequal_occasions]
         self._options = plan.options.model_dump(mode="json")
         self._trusts_singletons = not _ignores_singletons(plan)
         self.claims_the_total = plan.estimator.target == "total" and self._trusts_singletons and not plan.whole

@@ -113,9 +113,13 @@ class Tables:
         return np.column_stack([row_sums(shares * counts), np.exp(row_sums(shares * np.log(counts)))])
 
     def apply(
-        self, function: Callable[["Tables", Floats], tuple[Floats, ...]], parameters: Floats, rows: Rows, fewest: int = 1
+        self,
+        function: Callable[["Tables", Floats], tuple[Floats, ...]],
+        parameters: Floats,
+        rows: Rows,
+        fewest: int = 1,
     ) -> tuple[Floats, ...]:
-        """`function` of these rows and their parameters, worked out in blocks of at least `fewest` tables of like width."""
+        """`function` of these rows and their parameters, in blocks of at least `fewest` tables of like width."""
         widths = self.widths[rows]
         if len(rows) <= max(_BLOCK // widths.max(initial=1), fewest):
             return function(self[rows], parameters)
