@@ -9,6 +9,10 @@ from scipy import optimize, special, stats
 import unseen
 from unseen import Sample
 from unseen_npmle._algebra import solve
+from unseen_npmle._likelihood import Problem
+from unseen_npmle._maximum import certify, maximize, maximize_penalized
+from unseen_npmle._penalties import chao_odds
+from unseen_npmle._shortcut import attempt
 
 table = Sample.from_frequencies
 BUTTERFLY, ROOT, FLAT = map(unseen.example, ("butterfly", "arabidopsis-root", "flat-likelihood"))
@@ -175,3 +179,18 @@ def test_the_full_estimate_is_the_top_of_its_profile(sample):
 def test_a_singular_matrix_spoils_only_its_own_table():
     solutions = solve(np.array([np.ones((2, 2)), 2 * np.eye(2)]), np.ones((2, 2)))
     np.testing.assert_array_equal(solutions, [[np.nan, np.nan], [0.5, 0.5]])
+
+
+@pytest.mark.parametrize("penalty", ["adaptive", "linear"])
+def test_the_shortcut_gives_the_maxima_of_the_full_search(penalty):
+    rng = np.random.default_rng(5)
+    counts = [rng.poisson(rng.lognormal(0, rng.uniform(0, 2), int(10 ** rng.uniform(1.5, 4)))) for _ in range(200)]
+    f = np.array([np.bincount(own, minlength=16)[1:16] for own in counts], float)
+    mu = chao_odds(f)
+    problem = Problem.of(f, quadratic=1 / mu, threshold=mu) if penalty == "adaptive" else Problem.of(f, linear=1)
+    with np.errstate(all="ignore"):
+        quick, full, (mixture, arrived) = maximize_penalized(problem), maximize(problem), attempt(problem)
+        assert (arrived & certify(problem, mixture).certified).mean() > 0.6
+    assert quick.certified.all()
+    assert quick.mixture.theta == pytest.approx(full.mixture.theta, rel=1e-6)
+    assert ((quick.weights > 0).sum(axis=1) == (full.weights > 0).sum(axis=1)).all()

@@ -6,7 +6,7 @@ from scipy import stats
 
 import unseen
 from unseen import Batch, Sample
-from unseen_npmle import _maximum
+from unseen_npmle import _maximum, _shortcut
 
 table = Sample.from_frequencies
 BUTTERFLY, ROOT, FLAT = map(unseen.example, ("butterfly", "arabidopsis-root", "flat-likelihood"))
@@ -57,6 +57,7 @@ def test_classes_above_the_cutoff_are_added_back():
 
 
 def test_no_number_without_a_certificate(monkeypatch):
+    monkeypatch.setattr(_shortcut, "_STEPS", 0)
     monkeypatch.setattr(_maximum, "_STEPS", 0)
     monkeypatch.setattr(_maximum, "_ROUNDS", 0)
     result = fit(ROOT)

@@ -154,6 +154,18 @@ class Gradient:
         """d(λ), from the kernel and the odds at λ."""
         return self.change(values, theta) - self._level
 
+    def step_to_peak(self, rates: Floats) -> Floats:
+        """Newton's step in ln λ towards a peak of d."""
+        j, each = np.arange(1.0, self._ratios.shape[1] + 1), odds(rates)
+        # In ln λ, the slope of ln g(j; λ) is j less the mean count, and its bend is minus the variance. θ has j = 0.
+        surplus = rates * each
+        mean = rates + surplus
+        variance, deviation = mean - mean * surplus, j - mean[..., None]
+        values = kernel(rates, len(j))
+        slope = self.change(values * deviation, -each * mean)
+        bend = self.change(values * (deviation * deviation - variance[..., None]), each * (mean * mean - variance))
+        return slope / (np.abs(bend) + 1e-300)
+
     def change(self, values: Floats, theta: Floats) -> Floats:
         """A derivative of d(λ), from that derivative of the kernel and of the odds."""
         return (values @ self._ratios)[..., 0] - self._omega * theta

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import _shortcut
 from ._likelihood import (
     LARGEST_RATE,
     ZERO,
@@ -27,6 +28,7 @@ from ._start import start
 
 _ROUNDS = 30
 _STEPS = 15
+_NEIGHBOURS = np.array([-1, 0, 1])[:, None, None]
 
 
 class Maximum(NamedTuple):
@@ -80,6 +82,22 @@ def maximize(problem: Problem, near: Mixture | None = None) -> Maximum:
     return found
 
 
+def maximize_penalized(problem: Problem) -> Maximum:
+    """As `maximize`, where every table has a penalty and so no mass at the rate 0. It tries the shortcut first."""
+    if problem.width > _shortcut.WIDEST:
+        return maximize(problem)
+    mixture, arrived = _shortcut.attempt(problem)
+    rate, height = _highest_peak(problem, mixture)
+    found = Maximum.of(problem, mixture, height)
+    if len(rows := (arrived & ~found.certified).nonzero()[0]):
+        part = problem.take(rows)
+        mixture, arrived[rows] = _shortcut.attempt(part, _add_point(part, mixture.take(rows), rate[rows]))
+        found.put(rows, certify(part, mixture))
+    if len(rest := (~(arrived & found.certified)).nonzero()[0]):
+        found.put(rest, maximize(problem.take(rest)))
+    return found
+
+
 def certify(problem: Problem, mixture: Mixture) -> Maximum:
     return Maximum.of(problem, mixture, _highest_peak(problem, mixture)[1])
 
@@ -120,13 +138,9 @@ def _highest_peak(problem: Problem, mixture: Mixture) -> tuple[Floats, Floats]:
     heights[:, 1:][~rising] = heights[:, :-1][rising] = -np.inf
     index = np.argpartition(-heights, problem.slots, axis=1)[:, : problem.slots]
 
-    low, rates, high = (grid[np.clip(index + shift, 0, len(grid) - 1)] for shift in (-1, 0, 1))
+    low, rates, high = grid[np.minimum(np.maximum(index + _NEIGHBOURS, 0), len(grid) - 1)]
     for _ in range(2):
-        first, second = kernel_derivatives(rates, kernel(rates, width))
-        each = odds(rates)
-        slope = -each * (1 + each)
-        step = d.change(first, slope) / (np.abs(d.change(second, -slope * (1 + 2 * each))) + 1e-300)
-        rates = np.minimum(np.maximum(rates + step, low), high)
+        rates = np.fmin(np.fmax(rates * np.exp(d.step_to_peak(rates)), low), high)
     rates = np.concatenate([rates, grid[index], mixture.rates], axis=1)
     heights = d(kernel(rates, width), odds(rates))
     best = heights.argmax(axis=1)[:, None]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ._likelihood import Floats, Mixture, Problem, log_likelihood
-from ._maximum import Maximum, maximize, stationarity
+from ._maximum import Maximum, maximize, maximize_penalized, stationarity
 from ._newton import climb
 from ._search import best_odds
 
@@ -17,12 +17,12 @@ def chao_odds(f: Floats) -> Floats:
 def adaptive(f: Floats) -> Maximum:
     """N_WL, equation 12: the penalty is (θ − μ)²/(2μ) above μ."""
     mu = chao_odds(f)
-    return maximize(Problem.of(f, quadratic=1 / mu, threshold=mu))
+    return maximize_penalized(Problem.of(f, quadratic=1 / mu, threshold=mu))
 
 
 def linear(f: Floats, gamma: float) -> Maximum:
     """Equation 11: the penalty is γ·θ."""
-    return maximize(Problem.of(f, linear=gamma))
+    return maximize_penalized(Problem.of(f, linear=gamma))
 
 
 def conditional(f: Floats) -> Maximum:
