@@ -12,6 +12,7 @@ from matplotlib.text import Text
 
 import unseen
 from unseen import Sample
+from unseen_lists import models
 from unseen_report import _style, report
 
 HABITATS = ["wood"] * 5 + ["class A"] * 4 + [""]
@@ -191,7 +192,9 @@ def test_filtered_counts_get_a_doubt_in_the_results_and_no_claim_of_coverage():
 def test_capture_lists_get_their_models_and_no_diversity():
     histories = {"100": 160, "010": 70, "001": 30, "110": 55, "101": 24, "011": 12, "111": 19}
     page = report(Sample.from_histories(histories), ["auto", "chao2"])
-    assert "has the lowest AIC" in text_of(page, "answer")
+    close = [row["estimate"] for row in models(Sample.from_histories(histories)) if row["delta_aic"] <= 2]
+    assert f"of the lowest AIC give totals of {min(close):,.0f} to {max(close):,.0f}." in text_of(page, "answer")
+    assert '<th scope="col" class="number">Estimate</th>' in page.partition('id="section-1"')[2]
     assert "capture histories of 370 classes over 3 occasions" in check_methods(page)
     assert "Shannon" not in page
 

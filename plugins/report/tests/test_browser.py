@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,7 @@ def seen(tmp_path_factory):
     one = unseen.Sample.from_frequencies({1: 90, 2: 9, 3: 4, 4: 2}, name=HOSTILE[0])
     names = [*HOSTILE, *(f"plot-{i}" for i in range(len(HOSTILE), 500))]
     many = [unseen.Sample.from_frequencies({1: i * 37 % 101, 2: i % 13}, name=name) for i, name in enumerate(names)]
+    many = [replace(sample, group=HOSTILE[i % 3]) for i, sample in enumerate(many)]
     (folder / "one.html").write_text(report(one, registry=registry))
     (folder / "many.html").write_text(report(many, ["chao1", "ace"], detail=HOSTILE[0], registry=registry))
     probe = Path(shutil.copy(Path(__file__).with_name("probe.html"), folder))
@@ -62,6 +64,7 @@ def test_it_fits_the_screen_with_the_answer_on_top_and_legible_plots(seen, view)
 
 def test_names_stay_text(seen):
     assert seen["one 360"]["heading"] == HOSTILE[0]
+    assert sorted(seen["many 360"]["groups"]) == sorted(HOSTILE[:3])
     assert seen["many 360"]["names"][: len(HOSTILE)] == HOSTILE
 
 

@@ -62,7 +62,8 @@ def _means(result: Comparison) -> ReportTable:
     caption = f"{'Geometric means' if result.scale == 'log' else 'Means'} per sample"
     if any(len(mean.levels) < len(result.samples[0].covariates) for mean in result.means):
         caption += ", with the other covariates at their averages"
-    return ReportTable(list(rows.values()), f"{caption}. {_intervals(result)}")
+    shared = "They reflect the scatter between samples, and not any bias that all the estimates share."
+    return ReportTable(list(rows.values()), f"{caption}. {_intervals(result)} {shared}")
 
 
 def _heading(result: Comparison) -> str:

@@ -71,19 +71,20 @@ class ListsSection(ReportSection):
 
 
 def _finding(rows: Sequence[_text.Row], level: float) -> str:
-    best, *others = sorted(rows, key=lambda row: row["delta_aic"])
+    """Models that fit alike, or tie, are given together: no one of them is the answer."""
+    best, *others = close = [row for row in rows if row["delta_aic"] <= _ALIKE]
+    poor = all(row["p_value"] is not None and row["p_value"] < 1 - level for row in close)
+    if others:
+        totals = sorted(row["estimate"] for row in close)
+        span = " to ".join(dict.fromkeys(rounded(totals[0], totals[-1], most=0)))
+        alike = f"the {len(close)} within {_ALIKE} of the lowest AIC give totals of {span}"
+        return f"Of {len(rows)} loglinear models, {alike}{', but fit poorly' * poor}."
     estimate, lower, upper = rounded(best["estimate"], best["lower"], best["upper"], most=1)
+    bound = "a lower bound of " * any(warning.code == "lower-bound" for warning in best["warnings"])
     limits = f"{lower} or more" if best["upper"] is None else f"{lower} to {upper}"
-    which = f"Of {len(rows)} loglinear models, {_text.label(best)} has the lowest AIC and"
-    estimate = "a lower bound of " * any(warning.code == "lower-bound" for warning in best["warnings"]) + estimate
-    text = f"{which if others else f'The loglinear model {_text.label(best)}'} gives {estimate}"
-    text += f" ({100 * level:g}% interval {limits})" * (best["lower"] is not None)
-    if best["p_value"] is not None and best["p_value"] < 1 - level:
-        text += ", but fits poorly"
-    if len(close := [row["estimate"] for row in rows if row["delta_aic"] <= _ALIKE]) > 1:
-        span = " to ".join(dict.fromkeys(rounded(min(close), max(close), most=0)))
-        text += f"; the {len(close)} within {_ALIKE} of that AIC give {span}"
-    return f"{text}."
+    interval = f" ({100 * level:g}% interval {limits})" * (best["lower"] is not None)
+    which = f"Of the loglinear models, {_text.label(best)} has the lowest AIC"
+    return f"{which} and gives {bound}{estimate}{interval}{', but fits poorly' * poor}."
 
 
 def _methods(fitted: Sequence[Sequence[_text.Row]], options: Any, level: float) -> str:

@@ -1,5 +1,6 @@
 """What the template is given."""
 
+import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ from unseen.toolkit import Words, rounded
 from .. import _style, _text
 
 _PIXELS_PER_INCH = 104
+_ROUNDED = re.compile(r"<?(-?\d[\d,]*(?:\.\d+)?)(?: to -?[\d,.]+| or more)?")
 _TINY = 1e-4  # Below this, a number such as a p-value is written with an exponent.
 
 
@@ -110,6 +112,13 @@ class Table:
     def of_records(cls, records: Sequence[Mapping[str, Any]], caption: str) -> Self:
         keys = list(dict.fromkeys(key for record in records for key in record))
         rows = [[Cell.of(record.get(key)) for key in keys] for record in records]
+        # A column of numbers that a plugin has rounded itself is still aligned and sorted as numbers.
+        for place in range(1, len(keys)):
+            found = [_ROUNDED.fullmatch(row[place].text) for row in rows]
+            if all(match or row[place].text in (_text.MISSING, "-") for match, row in zip(found, rows, strict=True)):
+                for match, row in zip(found, rows, strict=True):
+                    if match and row[place].value is None:
+                        row[place] = replace(row[place], value=float(match[1].replace(",", "")))
         return cls([str(key) for key in keys], rows, caption)
 
 

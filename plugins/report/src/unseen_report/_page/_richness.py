@@ -50,7 +50,7 @@ def opening(design: Design, results: Sequence[Estimate], label: str) -> Opening:
     if design.by is not None:
         figures.append((f"Groups by {design.by}", whole(len(design.groups or samples))))
     if (in_all := _observed_in_all(samples)) is not None:
-        figures.append(("Classes observed, pooled", whole(in_all)))
+        figures.append(("Classes observed", whole(in_all)))
     if shares := _coverages(design, results, range(len(samples))):
         figures.append(("Median coverage", percent(median(shares))))
     return Opening(" ".join(sentences), remarks, figures, design.notices([result.warnings for result in results]))
