@@ -135,7 +135,7 @@ def test_from_a_path_and_then_the_tutorial(run, source, tmp_path):
     (addition,) = (block for block in blocks("python") if "hookimpl" in block)
     hooks.write_text(hooks.read_text("utf-8") + addition, "utf-8")
     interval, test, checked = map(run, further_uses)
-    assert ("4097 (4005 to 4192)" in interval, "singleton-test" in test) == (True, True), interval + test
+    assert ("4,097 (4,005 to 4,192)" in interval, "singleton-test" in test) == (True, True), interval + test
     assert checked.endswith(" 0 failed, 2 skipped, 1 with advice\n")
     assert "- poisson-count: spread" in checked
 
