@@ -67,10 +67,11 @@ class Estimates(Results[Estimate]):
 
 def _specs(names: list[Any], options: list[Mapping[str, Any]]) -> list[Any]:
     """Each method with its options, as text. Thousands of results share a few, so each is written once."""
-    keys = list(zip(names, [repr(own) if own else "" for own in options], strict=True))
+    keys = [f"{name}{own!r}" if own else name for name, own in zip(names, options, strict=True)]
+    rows = dict(zip(keys, range(len(keys)), strict=True))
     texts = {
-        key: None if key[0] is None else spec_text(key[0], own).lstrip(":")
-        for key, own in dict(zip(keys, options, strict=True)).items()
+        key: None if names[row] is None else spec_text(names[row], options[row]).lstrip(":")
+        for key, row in rows.items()
     }
     return list(map(texts.__getitem__, keys))
 

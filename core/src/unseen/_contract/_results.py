@@ -1,20 +1,22 @@
 """What SE methods and goodness-of-fit tests return, and the result that users get."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from .._data._batch import Floats
 from .._data._caveat import Caveat
 from ._fit import Status
 
 Target = Literal["total", "lower-bound"]
 
-FEWEST_UNSEEN = 1e-9  # Less is taken for none.
+_FEWEST_UNSEEN = 1e-9  # Less is taken for none.
 _NOTHING_UNSEEN = Caveat(
     "nothing-unseen",
     "The method finds no sign of unseen classes, and so has no interval. That does not show that none were missed.",
@@ -40,18 +42,25 @@ class Interval:
         >>> round(interval.lower, 1), round(interval.upper, 1)
         (123.5, 206.4)
         """
-        if unseen < FEWEST_UNSEEN:
+        if unseen < _FEWEST_UNSEEN:
             return cls(warnings=(_NOTHING_UNSEEN,))
         if not 0 < variance < math.inf:
             return cls(warnings=(_NO_VARIANCE,))
-        se, lower, upper = log_normal(variance, observed, unseen, level)
-        return cls(se=se, lower=lower, upper=upper)
+        spread = math.exp(normal_quantile(level) * math.sqrt(math.log1p(variance / unseen / unseen)))
+        return cls(se=math.sqrt(variance), lower=observed + unseen / spread, upper=observed + unseen * spread)
 
 
-def log_normal(variance: float, observed: float, unseen: float, level: float) -> tuple[float, float, float]:
-    """The SE and the limits of `Interval.from_variance`."""
-    spread = math.exp(normal_quantile(level) * math.sqrt(math.log1p(variance / unseen / unseen)))
-    return math.sqrt(variance), observed + unseen / spread, observed + unseen * spread
+@np.errstate(all="ignore")
+def log_normal(variance: Floats, observed: Floats, unseen: Floats, level: float) -> tuple[Floats, Floats, Floats]:
+    """The SE and the limits of `Interval.from_variance` on arrays, to the last digit. NaN where it gives none."""
+
+    def each(function: Callable[[float], float], values: Floats) -> Floats:
+        """numpy's exp and log round differently on some processors."""
+        return np.fromiter(map(function, values.tolist()), float, len(values))
+
+    variance = np.where((unseen >= _FEWEST_UNSEEN) & (variance > 0) & (variance < np.inf), variance, np.nan)
+    spread = each(math.exp, normal_quantile(level) * np.sqrt(each(math.log1p, variance / unseen / unseen)))
+    return np.sqrt(variance), observed + unseen / spread, observed + unseen * spread
 
 
 @lru_cache

@@ -1,15 +1,16 @@
 """Samples that an estimator fits at once, on arrays."""
 
 import math
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress, repeat
 from typing import Self
 
 import numpy as np
 
 from .._contract._fit import BatchFit, Fit
-from .._contract._results import FEWEST_UNSEEN, Estimate, Interval, log_normal
+from .._contract._results import Estimate, Interval, log_normal
 from .._data._batch import Batch, Floats, lumped
 from .._data._diagnostics import LARGEST_SCREENED, unremarkable
 from .._data._sample import Sample
@@ -56,28 +57,23 @@ class Together:
         if plan.tests or plan.untested or plan.no_interval or not (described := _guard.ordinary(self.batch, fit)):
             return {}
         ready, formulas, details = described
-        unseen = fit.unseen.astype(float).tolist()
-        observed = [sample.observed for sample in self.samples]
-        if fit.observed is not None:
-            observed = [round(trusted) for trusted in np.where(ready, fit.observed, 0).tolist()]
-        limits: list[Limits] = [(None, None, None)] * len(observed)
+        trusted, unseen = trusted_classes(self.batch, fit), fit.unseen.astype(float)
+        se = upper = np.full(len(unseen), np.nan)
+        limits: Iterable[Limits] = repeat((None, None, None))
         if plan.se:
-            ready &= (fit.unseen >= FEWEST_UNSEEN) & (self.variance > 0) & (self.variance < np.inf)
-            variance = self.variance.tolist()
-            for i in np.flatnonzero(ready).tolist():
-                limits[i] = log_normal(variance[i], observed[i], unseen[i], plan.level)
-        se, _, upper = np.array(limits, float).T
-        ready &= upper != np.inf
+            se, lower, upper = log_normal(self.variance, trusted, unseen, plan.level)
+            ready &= upper < np.inf
+            limits = zip(se.tolist(), lower.tolist(), upper.tolist(), strict=True)
         quiet = unremarkable(self.batch, upper if record.claims_the_total else upper + np.inf, plan.level)
-        is_quiet = (quiet & ~(se >= trusted_classes(self.batch, fit))).tolist()
+        quiet &= ~(se >= trusted)
 
         results = {}
-        for i in np.flatnonzero(ready).tolist():
-            row, sample = self.rows[i], self.samples[i]
-            warnings = [*sample.warnings] if is_quiet[i] else record.warnings(sample, observed[i], unseen[i], limits[i])
-            results[row] = record.ordinary(
-                sample, seeds[row], observed[i], unseen[i], limits[i], formulas[i], details[i], warnings
-            )
+        columns = (array.tolist() for array in (quiet, trusted, unseen))
+        rows = zip(self.rows, self.samples, *columns, limits, formulas, details, strict=False)
+        for row, sample, is_quiet, counted, added, own, formula, facts in compress(rows, ready.tolist()):
+            observed = sample.observed if fit.observed is None else int(counted)
+            warnings = [*sample.warnings] if is_quiet else record.warnings(sample, observed, added, own)
+            results[row] = record.ordinary(sample, seeds[row], observed, added, own, formula, facts, warnings)
         return results
 
     def fits_and_intervals(self, but: Container[int]) -> tuple[dict[int, Fit], dict[int, Interval]]:
