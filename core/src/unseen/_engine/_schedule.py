@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from .._contract._fit import Fit, Status
+from .._contract._fit import Fit, FitTable, Status
 from .._contract._protocols import SEMethod
 from .._contract._results import Estimate, Interval
 from .._data._batch import Batch
@@ -60,18 +60,25 @@ def cut(plan: Plan, work: Sequence[tuple[Place, Sample, int]]) -> list[Task]:
 
     The cuts never depend on the workers, so neither can the last digit of a batched fit.
     """
-    together = len(work) > 1 and _works_on_arrays(plan, work[0][1])
-    size = min(max((len(work) + 7) // 8, 8), _LARGEST_BATCH) if together else min(len(work) // 256 + 1, _LARGEST_PARCEL)
+    fits = _fits_on_arrays(plan, work[0][1]) if len(work) > 1 else None
+    together = fits is not None
+    if isinstance(fits, FitTable):  # Too light to be worth sharing out in smaller parts.
+        size = _LARGEST_BATCH
+    elif together:
+        size = min(max((len(work) + 7) // 8, 8), _LARGEST_BATCH)
+    else:
+        size = min(len(work) // 256 + 1, _LARGEST_PARCEL)
     return [Task(plan, work[start : start + size], together=together) for start in range(0, len(work), size)]
 
 
-def _works_on_arrays(plan: Plan, like: Sample) -> bool:
+def _fits_on_arrays(plan: Plan, like: Sample) -> Callable[[int], Fit] | None:
+    """The rows of a trial batch, if the whole plan works on arrays."""
     forms = ("variance_batch", "interval_batch")
     if plan.tests or (plan.se and all(getattr(type(plan.se[0]), f) is getattr(SEMethod, f) for f in forms)):
-        return False
+        return None
     probe = replace(Sample.from_frequencies({1: 8, 2: 4}), occasions=like.occasions and max(like.occasions, 2))
     found = _guard.fit_batch(plan.estimator, Batch.from_samples([probe]), plan.options)
-    return found is not None and found.row is not None
+    return None if found is None else found.row
 
 
 def run_here(tasks: Sequence[Task], keep: Keep, executor: Executor | None) -> None:
