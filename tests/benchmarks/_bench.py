@@ -91,6 +91,11 @@ def has_r(package):
     return bool(found)
 
 
+def typical(theirs, ours):
+    """A note for a ratio of total times, which the few tables on which the peer is slow can decide."""
+    return f"{np.median(np.divide(theirs, ours)):.0f} times on the median table"
+
+
 def report(title, value, unit, *, at_most=None, at_least=None, note=""):
     """Print one measure beside its target, if it has one. Gives whether the target was met."""
     met = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)

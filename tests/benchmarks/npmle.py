@@ -6,11 +6,10 @@ import sys
 import time
 
 import numpy as np
-from _bench import COMMAND, has_r, parser, process, report, tables
+from _bench import COMMAND, has_r, parser, process, report, tables, typical
 
 import unseen
 
-PEER_LIMIT = 10
 PEER = """
 suppressMessages(library(SPECIES))
 table <- matrix(scan(file("stdin"), quiet = TRUE), ncol = 2, byrow = TRUE)
@@ -29,29 +28,29 @@ def timed_fit(sample):
     return result, np.median(times)
 
 
-def peer_fit(sample):
+def peer_fit(sample, limit):
     """SPECIES' estimate and CPU time, without R's start. NaN if it gives no answer."""
     done = subprocess.run(
         ["Rscript", "-e", PEER],
         input=" ".join(f"{j} {f}" for j, f in sample.frequencies.items()) + "\n",
         capture_output=True,
         text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (PEER_LIMIT, PEER_LIMIT)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (limit, limit)),
     )
     if done.returncode:
         return np.nan, np.nan
     return tuple(map(float, done.stdout.split()))
 
 
-def against_peer(samples):
+def against_peer(samples, limit):
     """The two take turns on each table, so that a change in the machine's load falls on both."""
     rows = []
     for sample in samples:
         result, spent = timed_fit(sample)
-        rows.append((result.estimate, spent, *peer_fit(sample)))
+        rows.append((result.estimate, spent, *peer_fit(sample, limit)))
     ours, times, theirs, peer = np.array(rows, float).T
     answered = np.isfinite(theirs)
-    report("SPECIES gave no answer", (~answered).sum(), f"of {len(samples)} tables", note=f"{PEER_LIMIT} s each")
+    report("SPECIES gave no answer", (~answered).sum(), f"of {len(samples)} tables", note=f"{limit} s each")
     if not answered.any():
         return False
     report("difference from SPECIES, median", 100 * np.nanmedian(np.abs(np.floor(ours) / theirs - 1)), "%")
@@ -61,6 +60,8 @@ def against_peer(samples):
     met = []
     for call, own in (("estimate", times[answered].sum()), ("estimate_many", together)):
         note = f"{theirs:.1f} s against {own:.3f} s, on the {answered.sum()} tables that it answered"
+        if call == "estimate":
+            note += f"; {typical(peer[answered], times[answered])}"
         met.append(report(f"{call} against SPECIES", theirs / own, "times as fast", at_least=150, note=note))
     return all(met)
 
@@ -73,6 +74,7 @@ def certified(result):
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--peer-tables", type=int, default=20, help="how many of the tables SPECIES fits")
+    arguments.add_argument("--peer-seconds", type=int, default=10, help="the CPU time that SPECIES gets for each")
     args = arguments.parse_args()
     samples = tables(args.tables, count=300)
 
@@ -97,7 +99,7 @@ def main():
 
     if args.peer_tables > 0 and has_r("SPECIES"):
         chosen = np.unique(np.linspace(0, len(samples) - 1, args.peer_tables).round().astype(int))
-        met.append(against_peer([samples[i] for i in chosen]))
+        met.append(against_peer([samples[i] for i in chosen], args.peer_seconds))
     return not all(met)
 
 

@@ -54,6 +54,7 @@ def breakaway(samples):
         theirs = peer_seconds(samples)
         ours, theirs = ours[answered := np.isfinite(theirs)], theirs[answered]
         note = f"R takes {1000 * theirs.mean():.0f} ms a table, on the {answered.sum()} that it answered"
+        note += f"; {_bench.typical(theirs, ours)}"
         yield _bench.report("breakaway against R's", theirs.sum() / ours.sum(), "times as fast", at_least=60, note=note)
 
 
