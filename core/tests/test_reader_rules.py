@@ -216,11 +216,7 @@ def test_a_mistake_in_a_reference_file_is_placed(changes, message):
 
 def test_without_reference_files_what_needs_them_is_skipped():
     found = outcomes(Sheet(), references=())
-    assert [name for name in found if found[name].status == "skipped"] == [
-        "reference",
-        "recognition",
-        "saved otherwise",
-    ]
+    assert [name for name in found if found[name].status != "skipped"] == ["description", "other files"]
 
 
 def test_the_command_checks_every_reader_and_python_only_if_asked(monkeypatch):

@@ -158,8 +158,7 @@ def damaged_files(subject: ReaderSubject) -> None:
     The libraries behind binary formats may raise anything, which the core reports as a corrupt file.
     """
     reader = subject.reader
-    usable = [file for file in subject.own if not file.missing]
-    trials = [(what, content, file.entry.options) for file in usable for what, content in _damaged(file)]
+    trials = [(what, content, file.entry.options) for file in subject.examples() for what, content in _damaged(file)]
     trials += [(what, content, {}) for what, content in (_PLAIN | _NO_DATA).items()]
     binary = not all(_is_text(file.content) for file in subject.own)
     for what, content, given in trials:
