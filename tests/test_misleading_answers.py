@@ -10,7 +10,7 @@ import unseen
 from unseen import Sample
 from unseen._cli import main
 from unseen.toolkit import sample_coverage
-from unseen_curves import curve
+from unseen_curves import curve, curves
 
 table = Sample.from_frequencies
 
@@ -112,3 +112,11 @@ def test_a_folder_is_no_output_file(command, tmp_path, monkeypatch):
     result = CliRunner().invoke(main, [command, "--example", "butterfly", "-o", "newdir/"])
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert "is a folder" in result.stderr
+
+
+@pytest.mark.parametrize("method", ["auto", "chao"])
+def test_richness_at_a_complete_coverage_stays_near_the_curve(method):
+    sample = Sample.from_counts([4, 5, 5, 8, 12, 30, 45, 80, 200, 640, 900])
+    (point,) = curves([sample], equal="coverage", method=method)[0].points
+    assert 8 < point.lower <= 11 <= point.upper < 15
+    assert point.size_lower > 100

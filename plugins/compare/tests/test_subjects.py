@@ -267,5 +267,5 @@ def test_errors_far_beyond_the_scatter_qualify_the_sentence():
 def test_a_clear_pair_leads_where_a_tiny_level_weakens_the_overall_test():
     result = compare(values(a=[100, 110, 90, 105, 95], b=[200, 210, 190, 205, 195], c=[120, 180]), None, "g")
     assert result.global_test.p_value > 0.1
-    assert "differs by g: allowing for 3 comparisons, b is above a (p = 1.2" in result.summary
+    assert "differs by g: allowing for 3 comparisons, b is above a (p < 0.0001)" in result.summary
     assert result.summary.endswith("weakened by c, which has only 2 samples.")

@@ -142,4 +142,4 @@ def percent(share: float) -> str:
 
 
 def p_value(p: float) -> str:
-    return "p < 1e-15" if p < 1e-15 else f"p = {p:.3g}"
+    return "p < 0.0001" if p < 1e-4 else f"p = {p:.3g}"

@@ -18,6 +18,7 @@ Columns = dict[str, Floats]
 
 # The multiples of the sample's size between which a band's crossing of a target is interpolated.
 _MULTIPLES = FURTHEST ** (np.linspace(0, 1, 100) ** 2)
+_FLAT = 2  # A margin of ln(size). Within it the tangent serves; ordinary samples have under 1.
 
 
 def at_sizes(curve: Accumulation, m: Floats, bands: Bands) -> Columns:
@@ -42,7 +43,7 @@ def at_coverages(curve: Accumulation, m: Floats, bands: Bands) -> Columns:
     units = np.divide(-1, fall, out=np.zeros_like(m), where=(fall < -1e-100) & (m > 1))  # for each unit of coverage
     below, above = bands.margins(1, gain * units)
     fewer, more = np.minimum(bands.margins(0, units / m), math.log(FURTHEST))  # in ln m
-    return {
+    columns = {
         "estimate": richness,
         "lower": richness - below,
         "upper": richness + above,
@@ -50,6 +51,21 @@ def at_coverages(curve: Accumulation, m: Floats, bands: Bands) -> Columns:
         "size_lower": np.maximum(m * np.exp(-fewer), 1),
         "size_upper": m * np.exp(more),
     }
+    if flat := np.flatnonzero((fewer > _FLAT) & (m <= curve.table.n)).tolist():
+        _bound_by_the_curve(curve, columns, flat, bands)
+    columns["size_upper"][more == math.log(FURTHEST)] = np.inf
+    return columns
+
+
+def _bound_by_the_curve(curve: Accumulation, columns: Columns, flat: list[int], bands: Bands) -> None:
+    """Where coverage has stopped rising, its tangent leaves the curve, and gives limits that no sample could show."""
+    below, above = bands.margins(1, 0)
+    least_covered = 1 - columns["missed"] - 2 * bands.margins(0, 1)[1]
+    for i in flat:
+        columns["size_lower"][i] = np.fmax(columns["size_lower"][i], curve.size_for(least_covered[i]))
+        low, high = curve.at(np.array([columns["size_lower"][i], columns["size_upper"][i]]))[0]
+        columns["lower"][i] = max(columns["lower"][i], low - below[i])
+        columns["upper"][i] = min(columns["upper"][i], high + above[i])
 
 
 def forecast_at_sizes(curve: Accumulation, m: Floats, forecast: Forecast, level: float) -> Columns:

@@ -22,7 +22,11 @@ def rows(curves: Sequence[Curve], by_coverage: bool) -> list[dict[str, Any]]:
     for row in (row for curve in curves for row in curve.to_rows()):
         size = [None if row[key] is None else math.ceil(row[key]) for key in ("size", "size_lower", "size_upper")]
         own = {key: row.get(key) for key in names}
-        own |= {"size": _banded(*size), "more": row["more"]} if by_coverage else {"size": size[0]}
+        own |= (
+            {"size": _banded(size[0], size[1], size[2], most=0), "more": row["more"]}
+            if by_coverage
+            else {"size": size[0]}
+        )
         own["estimate"] = _banded(row["estimate"], row["lower"], row["upper"])
         plain = by_coverage or len(names) > 0
         own["coverage"] = (
@@ -32,8 +36,8 @@ def rows(curves: Sequence[Curve], by_coverage: bool) -> list[dict[str, Any]]:
     return shown
 
 
-def _banded(value: float | None, lower: float | None, upper: float | None) -> str:
-    shown = rounded(value, lower, upper)
+def _banded(value: float | None, lower: float | None, upper: float | None, most: int = 12) -> str:
+    shown = rounded(value, lower, upper, most=most)
     if lower is None or value is None:
         return shown[0]
     return "{} ({} or more)".format(*shown) if upper is None else "{} ({} to {})".format(*shown)
