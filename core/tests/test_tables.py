@@ -54,6 +54,14 @@ def test_a_cutoff_lumps_what_lies_above_it(table, cutoff):
     assert all(batch.f(j).tolist() == (table == j).sum(axis=0).tolist() for j in range(1, cutoff + 1))
 
 
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_a_count_beyond_32_bits_late_in_a_large_table(order):
+    table = np.random.default_rng(0).poisson(3, (40, 5000))
+    table[-2, -3] = 2**32 + 1
+    found = Sample.from_table(np.asarray(table, order=order)[::-1], samples_in="rows")
+    assert [s.frequencies for s in found] == [Sample.from_counts(row).frequencies for row in table[::-1].tolist()]
+
+
 def test_a_sparse_table_stays_sparse_and_its_repeated_entries_add_up():
     entries = np.array([200, 100, 0, 1], np.uint8), ([5, 5, 6, 10**11], [0, 0, 0, 1])
     first, second = Sample.from_table(sparse.coo_array(entries, shape=(10**12, 2)))

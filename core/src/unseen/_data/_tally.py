@@ -20,7 +20,6 @@ Frequencies = tuple[Integers, Integers, Integers]
 
 _CELLS = 2**16  # Cells tallied at once: few enough to stay in the processor's cache.
 _SAMPLES = 256
-_SHORTEST_RUN = 16  # Where samples are columns, so many are copied at once, to use whole lines of the cache.
 
 
 def tallies(matrix: Matrix) -> Iterator[Tally]:
@@ -37,13 +36,12 @@ def tallies(matrix: Matrix) -> Iterator[Tally]:
 
 def _by_rows(block: NDArray[Any]) -> Frequencies | None:
     """Each row is sorted, and its runs are measured. None if a cell is not a count."""
-    height, width = block.shape
+    width = block.shape[1]
     if not width:
         return _by_sorting(*_entries(block))
-    down = max(_CELLS // width, _SHORTEST_RUN if abs(block.strides[0]) < abs(block.strides[1]) else 1)
-    found = []
-    for top in range(0, height, down):
-        if (counts := _narrowed(block[top : top + down])) is None:
+    found, done = [], 0
+    for counts in _copied_rows(block):
+        if counts is None:
             return None
         counts.sort(axis=1)
         flat = counts.ravel()
@@ -51,20 +49,39 @@ def _by_rows(block: NDArray[Any]) -> Frequencies | None:
         np.not_equal(flat[1:], flat[:-1], out=is_new[1:])
         is_new[::width] = True
         first = is_new.nonzero()[0]
-        found.append((first + top * width, flat[first]))
+        found.append((first + done, flat[first]))
+        done += len(flat)
     start, j = (np.concatenate(parts, dtype=np.int64) for parts in zip(*found, strict=True))
     seen = j.nonzero()[0]
     return start[seen] // width, j[seen], np.diff(start, append=block.size)[seen]
 
 
+def _copied_rows(block: NDArray[Any]) -> Iterator[NDArray[Any] | None]:
+    """The counts, a few rows at a time, each row together in memory. None where a cell is not a count."""
+    height, width = block.shape
+    down, across = max(_CELLS // width, 1), _CELLS // height
+    if abs(block.strides[0]) >= abs(block.strides[1]):
+        yield from (_narrowed(block[top : top + down]) for top in range(0, height, down))
+        return
+    # Here a row's cells lie far apart, so the block is read in the order of memory, and turned tile by tile.
+    turned: NDArray[Any] = np.empty(block.shape, np.int32)
+    for left in range(0, width, across):
+        if (tile := _narrowed(block[:, left : left + across])) is None:
+            yield None
+            return
+        turned = turned.astype(np.promote_types(turned.dtype, tile.dtype), copy=False)
+        turned[:, left : left + across] = tile
+    yield from (turned[top : top + down] for top in range(0, height, down))
+
+
 def _narrowed(tile: NDArray[Any]) -> NDArray[Any] | None:
-    """A copy of the counts, row by row, in 32 bits if they fit: those sort fastest. None if a cell is not a count."""
+    """A copy of the counts, in 32 bits if they fit: those sort fastest. None if a cell is not a count."""
     # A negative number sets the sign bit, so one pass finds both that and a large number.
     if tile.dtype.kind in "iu" and 0 <= int(np.bitwise_or.reduce(tile, axis=None)) < 2**31:
-        return tile.astype(np.int32, order="C")
+        return tile.astype(np.int32)
     if (counts := _as_counts(tile)) is None:
         return None
-    return counts.astype(np.int32 if counts.max() < 2**31 else np.int64, order="C")
+    return counts.astype(np.int32 if counts.max() < 2**31 else np.int64)
 
 
 def _by_sorting(rows: Integers, values: Any) -> Frequencies | None:
