@@ -1,6 +1,7 @@
 """The statistical rules: what they catch, what they leave alone, and that they fail only a strict run."""
 
 import json
+import signal
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -139,6 +140,19 @@ def test_a_method_that_answers_no_simulated_sample_is_skipped_not_passed():
     method = suspects.Formula(suspects.chao, suspects.chao_variance)
     method.fit = lambda sample, options, context: unseen.Fit.inapplicable("no", "No.")
     assert {outcome.status for outcome in advice(method).values()} == {"skipped"}
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this platform has no alarm signal")
+@pytest.mark.parametrize(("slow_on", "status"), [("gamma", "skipped"), ("equal", "failed")])
+def test_a_method_that_runs_out_of_time_is_judged_on_what_was_seen(slow_on, status):
+    def formula(sample):
+        if sample.name.startswith(slow_on):
+            signal.raise_signal(signal.SIGALRM)
+        return sample.f(1)
+
+    registry = toys.registry(suspects.Formula(formula, lambda sample: 1))
+    (outcome,) = unseen.testing.check("suspect", registry=registry, only="spread", strict=True)
+    assert outcome.status == status
 
 
 def test_only_a_report_with_advice_is_of_version_2(check):

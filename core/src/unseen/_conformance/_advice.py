@@ -6,7 +6,7 @@ from functools import partial
 from .._contract._protocols import Estimator, GoodnessOfFit, SEMethod
 from .._data._words import unknown
 from . import _reader_rules, _slope_rules, _test_rules, _truth_rules
-from ._check import Check
+from ._check import Check, OutOfTime
 from ._estimator_rules import with_default_se
 from ._program import Program, ProgramTrial
 from ._reader_rules import ReaderSubject
@@ -17,6 +17,22 @@ Rules = dict[str, Callable[[], None]]
 
 
 def of_method(subject: Subject) -> Rules:
+    return _time_allowing(_statistical(subject))
+
+
+def _time_allowing(rules: Rules) -> Rules:
+    """A method may be too slow to simulate, and yet be right."""
+
+    def attempt(rule: Callable[[], None]) -> None:
+        try:
+            rule()
+        except OutOfTime:
+            raise NotCheckedError("It is too slow for the simulations. A plugin can set `check_options`.") from None
+
+    return {title: partial(attempt, rule) for title, rule in rules.items()}
+
+
+def _statistical(subject: Subject) -> Rules:
     method = subject.method
     if isinstance(method, SEMethod):
         return {"spread": partial(_spread_of_partners, subject)}
@@ -53,11 +69,12 @@ def _spread_of_partners(subject: Subject) -> None:
 
 def of_program(program: Program, method: str, seed: int) -> Rules:
     trial = ProgramTrial(program, method)
-    return {
+    rules: Rules = {
         "saturation": partial(_truth_rules.saturation, trial),
         "accuracy": partial(_truth_rules.accuracy, trial),
         "spread": partial(_truth_rules.spread, trial, seed),
     }
+    return _time_allowing(rules)
 
 
 def of_reader(subject: ReaderSubject) -> Rules:

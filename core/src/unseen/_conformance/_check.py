@@ -73,17 +73,14 @@ class Check:
             return "skipped", str(reason)
         except BrokenRuleError as complaint:
             return "failed", str(complaint)
-        except _OutOfTime:
-            remedy = "Work must not grow with the size of the counts."
-            if self.advisory:
-                remedy = "A slow method can name quicker options in `check_options`."
-            return "failed", f"No answer in {time_limit:g} s. {remedy}"
+        except OutOfTime:
+            return "failed", f"No answer in {time_limit:g} s. Work must not grow with the size of the counts."
         except (Exception, SystemExit) as error:
             return "failed", describe(error)
         return "passed", ""
 
 
-class _OutOfTime(BaseException):
+class OutOfTime(BaseException):
     """Not an Exception, so that neither the method nor the guard around it swallows it."""
 
 
@@ -95,7 +92,7 @@ def _deadline(seconds: float) -> Iterator[None]:
         return
 
     def interrupt(*_: object) -> None:
-        raise _OutOfTime
+        raise OutOfTime
 
     start = time.monotonic()
     handler = signal.signal(signal.SIGALRM, interrupt)

@@ -10,6 +10,7 @@ from statistics import median
 import numpy as np
 
 from .._contract._results import normal_quantile
+from ._check import OutOfTime
 from ._simulation import ABUNDANCES, Population
 from ._subject import BrokenRuleError, NotCheckedError
 from ._trial import LEVEL, Numbers, Trial
@@ -115,6 +116,10 @@ def spread(trial: Trial, seed: int) -> None:
                 complaint = _misstated_spread(trial, population, seed, _FURTHER_LOOKS if complaints else _LOOKS)
             except NotCheckedError:
                 continue
+            except OutOfTime:
+                if not complaints:
+                    raise
+                raise BrokenRuleError(f"{complaints[0]} There was no time to try other populations.") from None
             tried = True
             if complaint is None:
                 break
