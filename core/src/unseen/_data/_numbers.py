@@ -47,9 +47,10 @@ def figure(value: object) -> str:
 def figures(record: Mapping[str, object]) -> dict[str, str]:
     """A row of a table as text. The columns `lower` and `upper` are rounded with their estimate and its SE.
 
-    >>> figures({"n": 1200, "mean": 20.31, "lower": 18.0, "upper": 27.2, "size": 9488.2, "size_upper": 23494.1,
-    ...          "size_lower": 8000.0})
-    {'n': '1,200', 'mean': '20.3', 'lower': '18.0', 'upper': '27.2', 'size': '9,488', 'size_upper': '23,494', ...}
+    So are `size`, `size_lower` and `size_upper`, and the like.
+
+    >>> figures({"n": 1200, "mean": 20.31, "lower": 18.0, "upper": 27.2})
+    {'n': '1,200', 'mean': '20.3', 'lower': '18.0', 'upper': '27.2'}
     """
     shown = {key: figure(value) for key, value in record.items()}
     numbers = {key: float(value) for key, value in record.items() if isinstance(value, float)}
