@@ -13,6 +13,8 @@ import sysconfig
 import types
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 
 import unseen
@@ -77,7 +79,7 @@ def test_a_walk_through_quotes_what_it_printed(name):
 
 @pytest.mark.parametrize("name", WALK_THROUGHS)
 def test_a_walk_through_in_a_notebook(name):
-    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+
     blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs" / f"{name}.md").read_text("utf-8"), re.S | re.M)
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, blocks)))
     nbclient.execute(notebook, cwd=ROOT, kernel_name="python3", timeout=120)
