@@ -20,8 +20,8 @@ class Delta(SEMethod):
     """Carries the sampling variance of the frequencies through the formula.
 
     var(N) = Σ Σ ∂N/∂f_i · ∂N/∂f_j · cov(f_i, f_j), with cov(f_i, f_j) = f_i·([i = j] − f_j/N). The sample's
-    `individuals` and `occasions` are held fixed, as in Kumphakarm's Table 2.9, which suits a
-    small-sample factor. So is a choice of order or model. The interval is log-normal.
+    `individuals` and `occasions` are held fixed, as in Kumphakarm's Table 2.9, which suits a small-sample factor.
+    A choice of order or model is held too. The interval is log-normal.
     """
 
     name = "delta"
