@@ -243,3 +243,11 @@ def test_a_commands_own_flag_replaces_one_that_came_later(ours_first):
     for decorate in (cli.input_options, click.option("--by"))[:: 1 if ours_first else -1]:
         command = decorate(command)
     assert CliRunner().invoke(click.command()(command), "--example tomato --by mine").output == "mine tomato\n"
+
+
+@pytest.mark.parametrize("other", ["Old wood", "old\xa0wood"])
+@pytest.mark.parametrize("pool", [False, True])
+def test_two_spellings_of_a_group_are_pointed_out(other, pool):
+    text = f"plot,habitat,oak,ash,elm\np1,old wood,9,1,0\np2,{other},4,0,1\np3,hedge,1,5,2\n"
+    for sample in unseen.read(io.StringIO(text), by="habitat", pool=pool):
+        assert repr(other) in {w.code: w.message for w in sample.warnings}["similar-groups"]

@@ -10,7 +10,7 @@ from . import _combining
 from ._errors import DataError, UsageError
 from ._sample import Sample, warned
 from ._table import Origin, Table, is_missing, stacked
-from ._words import listed, unknown
+from ._words import listed, second_spelling, unknown
 
 _MOST_NAMED = 20
 LOOSE = Origin("the samples", "pooled")  # The origin of a sample that no file or table came with.
@@ -37,6 +37,9 @@ def grouped(members: Sequence[Member], by: str, notes: list[str]) -> list[Member
         raise DataError(f"No sample has a value for {by}.")
     if lacking:
         notes.append(f"Left out, since they have no {by}: {listed(lacking, most=_MOST_NAMED)}.")
+    if warning := second_spelling(dict.fromkeys(str(sample.group) for sample, _ in kept), "groups"):
+        notes.append(warning.message)
+        return [Member(warned(sample, [warning]), origin) for sample, origin in kept]
     return kept
 
 
@@ -131,6 +134,9 @@ def _with_occasions(
         if not kept:
             raise DataError(f"{origin.source}: --incidence needs two samples or more{_remedy(origin, by)}")
         notes.append(f"Left out, since one sample makes no incidence data: {listed(lone, most=_MOST_NAMED)}.")
+    if warning := second_spelling(dict.fromkeys(str(sample.group) for sample, _ in kept), "groups"):
+        notes.append(warning.message)
+        return [Member(warned(sample, [warning]), origin) for sample, origin in kept]
     return kept
 
 

@@ -1,6 +1,9 @@
 """Names and lists of them, as messages word them."""
 
+import unicodedata
 from collections.abc import Iterable
+
+from ._caveat import Caveat
 
 
 def listed(items: Iterable[object], conjunction: str = "and", most: int | None = None) -> str:
@@ -33,6 +36,19 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     if names:
         return f"There is no {what} {name!r}. Choose from {listed(names, 'or', 40)}."
     return f"There is no {what} {name!r}, nor any other."
+
+
+def second_spelling(names: Iterable[str], what: str) -> Caveat | None:
+    """A warning of the first two names that may be one, such as `South` and `SOUTH`."""
+    first: dict[str, str] = {}
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if (other := first.setdefault(plain, name)) != name:
+            return Caveat(
+                f"similar-{what}",
+                f"Names that differ only in case, spacing or a full stop are different {what}: {other!r} and {name!r}.",
+            )
+    return None
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,6 @@
 """The classes of a table: those that are one under two spellings, and rows that are no class at all."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ import numpy as np
 
 from .._contract._file_format import CountTable
 from .._data._records import Coded, canonical
-from .._data._words import listed
+from .._data._words import listed, second_spelling
 from ._account import Account
 from ._names import are_words
 
@@ -93,13 +92,6 @@ def _merged(table: CountTable, names: list[str], account: Account) -> tuple[Coun
 
 def note_spellings(names: Sequence[str], what: str, account: Account) -> None:
     """A second spelling of a class is a false singleton, which every estimator magnifies."""
-    first: dict[str, str] = {}
-    for name in names:
-        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-        if (other := first.setdefault(plain, name)) != name:
-            message = (
-                f"Names that differ only in case, spacing or a full stop are different {what}: {other!r} and {name!r}."
-            )
-            account.note(message)
-            account.warn(f"similar-{what}", message)
-            return
+    if warning := second_spelling(names, what):
+        account.note(warning.message)
+        account.warnings.append(warning)
