@@ -134,9 +134,6 @@ def _with_occasions(
         if not kept:
             raise DataError(f"{origin.source}: --incidence needs two samples or more{_remedy(origin, by)}")
         notes.append(f"Left out, since one sample makes no incidence data: {listed(lone, most=_MOST_NAMED)}.")
-    if warning := second_spelling(dict.fromkeys(str(sample.group) for sample, _ in kept), "groups"):
-        notes.append(warning.message)
-        return [Member(warned(sample, [warning]), origin) for sample, origin in kept]
     return kept
 
 
