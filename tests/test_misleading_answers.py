@@ -1,5 +1,6 @@
 """Samples on which an estimate or a curve could mislead."""
 
+import io
 from collections import Counter
 
 import numpy as np
@@ -10,7 +11,8 @@ import unseen
 from unseen import Sample
 from unseen._cli import main
 from unseen.toolkit import sample_coverage
-from unseen_curves import curve, curves
+from unseen_curves import curve, curves, plot
+from unseen_diversity import diversity
 
 table = Sample.from_frequencies
 
@@ -120,3 +122,33 @@ def test_richness_at_a_complete_coverage_stays_near_the_curve(method):
     (point,) = curves([sample], equal="coverage", method=method)[0].points
     assert 8 < point.lower <= 11 <= point.upper < 15
     assert point.size_lower > 100
+
+
+def test_the_upper_limit_at_a_low_coverage_allows_for_the_size_being_larger():
+    rng = np.random.default_rng(3)
+    shares = rng.lognormal(0, 1.5, 20_000)
+    shares /= shares.sum()
+    size = 500
+    coverage, truth = 1 - shares @ (1 - shares) ** size, (1 - (1 - shares) ** size).sum()
+    samples = [Sample.from_counts(counts) for counts in rng.multinomial(230, shares, 30)]
+    assert sum(curve(sample, coverage=coverage).points[0].upper < truth for sample in samples) <= 3
+    assert sum(diversity(sample, 0, coverage=coverage).upper < truth for sample in samples) <= 3
+
+
+def test_a_drawn_curve_has_no_more_classes_than_individuals():
+    deep, shallow = (Sample.from_counts(np.arange(1, 60) * times) for times in (300, 1))
+    axes = plot(curves([deep, shallow]))
+    for line in axes.lines:
+        size, classes = map(np.asarray, line.get_data())
+        assert (classes <= size + 1e-9).all()
+        assert (size[1:] <= 2.001 * size[:-1]).all()
+
+
+def test_clusterings_of_one_sample_are_no_replicates():
+    study = unseen.read(io.StringIO("unique\t2\t6\t1\n0.03\t3\t3\t1\t1\n"), reader="mothur-sabund")
+    assert ["same-reads" in warnings(sample) for sample in study] == [True, True]
+
+
+def test_the_names_of_lists_stay_as_they_are():
+    text = "school class,individual report,count\n1,1,20\n1,0,50\n0,1,30\n"
+    assert "'school class' and 'individual report'" in printed("inspect", "-", "--words", "people,records", text=text)

@@ -109,3 +109,11 @@ def test_what_a_workbook_cannot_hold_leaves_the_old_file(tmp_path, write):
     with pytest.raises(unseen.UsageError):
         write(Output(path, "csv"))
     assert (Path(path).read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+@pytest.mark.parametrize("width", range(50, 80, 3))
+def test_limits_stay_beside_their_estimate(width):
+    headings = ["sample", "index", "observed", "size", "estimate", "lower", "upper"]
+    lines = table(headings, [["x" * 20, "Shannon diversity (q = 1)", *["12,345"] * 5]], width)
+    assert any(line.split()[-3:] == headings[-3:] for line in lines)
+    assert any("(q = 1)" in line for line in lines)

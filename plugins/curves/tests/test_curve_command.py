@@ -90,7 +90,9 @@ def test_workers_change_nothing():
 def test_the_plot_shows_the_curve():
     found = curve(unseen.example("beetles-second-growth"))
     solid, dashed, dot = plot(found).lines
-    assert [*solid.get_ydata(), *dashed.get_ydata()[1:]] == [point.estimate for point in found.points]
+    drawn = dict(map(tuple, [*solid.get_xydata(), *dashed.get_xydata()]))
+    assert [drawn[point.size] for point in found.points] == [point.estimate for point in found.points]
+    assert list(drawn.values()) == sorted(drawn.values())
     assert dot.get_xydata().tolist() == [[976, 140]]
 
 

@@ -130,7 +130,9 @@ def test_equal_size_and_equal_coverage():
     assert [found.points[0].size for found in curves(pair, equal="size")] == [474, 474]
     first, second = curves(pair, equal="coverage")
     assert first.points[0].coverage == pytest.approx(second.points[0].coverage)
-    assert (second.points[0].size, codes(second)) == (474, set())
+    assert (second.points[0].size, codes(first)) == (474, set())
+    # The size may be far larger than 474, so the classes may be more than its 237 further individuals could add.
+    assert second.points[0].upper > second.observed + 237
     with pytest.raises(unseen.UsageError, match="equal coverage"):
         curves([BEETLES, RABBITS], equal="size")
 

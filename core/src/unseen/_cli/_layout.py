@@ -16,6 +16,8 @@ from .._data._words import printable
 _GAP = 2
 _NARROWEST_PROSE = 18  # Narrower than this, a sentence becomes a list of words.
 _MOST_KEYS = 3
+_LIMITS = ("lower", "upper")  # Columns that stay beside the one before them.
+_WORD = re.compile(r"\([^()]{1,14}\)(?![^ ])|[^ ]+")  # A short bracket, such as `(q = 1)`, is one word.
 _NUMBER = re.compile(r"([<>]?-?\d[\d,]*)(\.\d+)?(e[-+]\d+)?%?|-|")
 _INTERVAL = re.compile(r" *(-?\d\S* \()?-?\d\S* (to \S+|or more\)?)| *-| *-?[\d,.]+|")
 
@@ -32,8 +34,10 @@ class _Column:
         widest = max(map(cell_len, self.cells), default=0)
         self.width = max(widest, cell_len(self.heading))
         if not self.right and widest > _NARROWEST_PROSE and not all(map(_INTERVAL.fullmatch, self.cells)):
-            widest = max(_NARROWEST_PROSE, *(cell_len(word) for cell in set(self.cells) for word in cell.split()))
-        self.least = max([widest, *map(cell_len, self.heading.split())])
+            widest = max(
+                _NARROWEST_PROSE, *(cell_len(word) for cell in set(self.cells) for word in _WORD.findall(cell))
+            )
+        self.least = max([widest, *map(cell_len, _WORD.findall(self.heading))])
 
     def lines(self, text: str) -> list[str]:
         padded = []
@@ -48,10 +52,10 @@ def wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     lines: list[str] = []
-    for word in text.split(" "):
+    for word in _WORD.findall(text):
         if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
             lines[-1] += " " + word
-        elif word:
+        else:
             lines.append(word)
     return lines or [""]
 
@@ -117,17 +121,24 @@ def _span(columns: Sequence[_Column], *, least: bool = False) -> int:
 
 def _blocks(columns: list[_Column], width: int) -> Iterator[list[_Column]]:
     keys = columns[:1]
+    room = min(2 * width // 3, width - _GAP - max(column.least for column in columns))
     for column in columns[1:_MOST_KEYS]:
         distinct = len(set(zip(*(key.cells for key in keys), strict=True))) == len(column.cells)
-        if distinct or _span([*keys, column], least=True) > 2 * width // 3:
+        if distinct or _span([*keys, column], least=True) > room:
             break
         keys.append(column)
     block = list(keys)
+    runs: list[list[_Column]] = []
     for column in columns[len(keys) :]:
-        if len(block) > len(keys) and _span([*block, column], least=True) > width:
+        if runs and column.heading.endswith(_LIMITS):
+            runs[-1].append(column)
+        else:
+            runs.append([column])
+    for run in runs:
+        if len(block) > len(keys) and _span([*block, *run], least=True) > width:
             yield block
             block = list(keys)
-        block.append(column)
+        block += run
     yield block
 
 

@@ -121,7 +121,7 @@ def _columns(results: Sequence[Estimate], labels: list[str], *, name_samples: bo
         columns["interval"] = each(lambda r: (r.lower is not None and r.se_method) or "-")
     for test in results[0].gof:
         p_values = [result.gof[test].p_value for result in results]
-        columns[f"p ({test})"] = ["-" if p is None else f"{p:.3g}" for p in p_values]
+        columns[f"p ({test})"] = ["-" if p is None else "<0.0001" if p < 1e-4 else f"{p:.3g}" for p in p_values]
     columns["formula"] = each(
         lambda r: ": ".join(filter(None, ["" if r.status == Status.OK else r.status, worded(r.formula)]))
     )
@@ -135,7 +135,7 @@ def _labels(results: Sequence[Estimate], registry: Registry) -> list[str]:
     return [
         spec_text(
             r.method, {key: _short(value) for key, value in r.options.items() if value != defaults[r.method][key]}
-        )
+        ).replace(", ", ",")  # So that a label is one word.
         for r in results
     ]
 

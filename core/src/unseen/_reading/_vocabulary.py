@@ -21,7 +21,7 @@ _OF_CLASSES = {
     "features": ("feature", "featureid"),
 }
 _OF_INDIVIDUALS = {word: (word,) for word in ("reads", "cells", "tokens", "specimens", "stems", "trees", "colonies")}
-_IMPLIED = {"ASVs": "reads", "OTUs": "reads", "words": "tokens"}
+_IMPLIED = {"ASVs": "reads", "OTUs": "reads", "sequences": "reads", "words": "tokens"}
 _MOST_NAMES = 0.7  # As for the axis: a table's names include a few such as `Unknown sp. 1`.
 
 

@@ -16,6 +16,7 @@ from ._results import Curve, Point
 from ._table import Floats
 
 _VIEWS = (("size", "estimate"), ("size", "coverage"), ("coverage", "estimate"))
+_LONGEST_STEP = 2  # The ratio of two sizes that a straight line may join.
 _HEADROOM = 1.35  # A band is cut off at this multiple of the highest curve, so that it does not flatten them all.
 _DASHED = (0, (3, 1.6))
 _PAGE_WIDTH = 7.2  # inches: two columns of a journal
@@ -91,6 +92,24 @@ def _columns(points: Sequence[Point], *names: str) -> list[Floats]:
     return [np.array([getattr(point, name) for point in points], float) for name in names]
 
 
+def _filled(size: Floats, *columns: Floats) -> list[Floats]:
+    """With further points wherever the size leaps, on a power law between its neighbours.
+
+    A curve bends most in its first step. On a stretched axis, a straight line there would show impossible values.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        steps = np.log(size[1:] / size[:-1]) / np.log(_LONGEST_STEP)
+        parts = np.clip(np.ceil(np.nan_to_num(steps)), 1, 40).astype(int)
+        start = np.repeat(np.arange(len(parts)), parts)
+        share = (np.arange(len(start)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[start]
+        filled = []
+        for column in (size, *columns):
+            a, b = column[start], column[start + 1]
+            between = np.where((a > 0) & (b > 0), a * (b / a) ** share, a + (b - a) * share)
+            filled.append(np.append(np.where(share > 0, between, a), column[-1:]))
+    return filled
+
+
 def _panel(axes: Any, lines: list[_Line], key: figures.Key, x: str, y: str) -> None:
     drawn = [line for line in lines if line.points]
     banded = [line for line in drawn if line.in_front]
@@ -123,7 +142,7 @@ def _panel(axes: Any, lines: list[_Line], key: figures.Key, x: str, y: str) -> N
 
 
 def _draw(axes: Any, line: _Line, x: str, y: str, among: int) -> None:
-    size, across, up = _columns(line.points, "size", x, y)
+    size, across, up = _filled(*_columns(line.points, "size", x, y))
     n = float(line.curve.size or 0)
     style = line.pen.line(line.in_front, among)
     last_inside = max((size <= n).sum() - 1, 0)
@@ -143,7 +162,7 @@ def _band(line: _Line, x: str, y: str) -> list[Floats] | None:
         # The size that gives a coverage is itself an estimate, so a band at fixed sizes would be too narrow.
         points = at_its_coverages(curve)
     limits = ("lower", "upper") if y == "estimate" else ("coverage_lower", "coverage_upper")
-    size, across, up, low, high = _columns(points, "size", x, y, *limits)
+    size, across, up, low, high = _filled(*_columns(points, "size", x, y, *limits))
     if not np.isfinite(across + low + high).any():
         return None
     if curve.predictive and (x, y) == _VIEWS[0] and (own := np.flatnonzero(size == curve.size)).size:

@@ -112,8 +112,9 @@ def points(curve: Accumulation, m: Floats, columns: Columns) -> Iterator[Point]:
     beyond, seen = m > table.n, table.at_least(curve.at_least)
     # Individuals hold at least one class, and at most one each. A larger sample keeps the classes that it has.
     least = np.where(beyond, seen, 0 if table.incidence or curve.at_least > 1 else 1)
-    most = np.inf if table.incidence else np.where(beyond, seen + (m - table.n), m / curve.at_least)
     for name in ("estimate", "lower", "upper"):
+        size = columns.get("size_upper", m) if name == "upper" else m  # The size for a coverage is itself in doubt.
+        most = np.inf if table.incidence else np.where(beyond, seen + (size - table.n), size / curve.at_least)
         columns[name] = np.clip(columns[name], least, most)
     missed = columns.pop("missed")
     columns |= {"coverage": 1 - missed, "chance_new": chance_new(table, missed)}

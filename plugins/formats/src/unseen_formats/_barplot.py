@@ -53,7 +53,7 @@ class Barplot(unseen.Reader):
             raise source.error("it has a header and no samples.")
         source.note(f"It has {len(samples)} samples in rows, and {len(taxa)} taxa.")
         if header[end:]:
-            source.note(f"These columns are metadata, and are not counted: {listed(header[end:], most=8)}.")
+            source.note(f"These columns are metadata, and are not counted: {listed(map(repr, header[end:]), most=8)}.")
         if partial := sum(name.endswith(";__") and not name.lower().startswith("unassigned") for name in taxa):
             source.note(f"Lineages that stop above this level each count as one class: {partial}.")
         metadata = dict(zip(header[end:], zip(*facts, strict=True), strict=True))

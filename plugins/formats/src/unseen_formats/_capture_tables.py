@@ -108,10 +108,10 @@ class HistoryColumns(unseen.Reader):
             if "1" in history or not (is_missing(cell) or cell == "?"):
                 histories[history] += source.counts([cell], line, (number or 0) + 1)[0]
         names = [header[i] or f"column {i + 1}" for i in marks]
-        source.note(f"The {len(marks)} occasions are {listed(names, most=8)}.")
+        source.note(f"The {len(marks)} occasions are {listed(map(repr, names), most=8)}.")
         source.note("Each line is one class." if number is None else f"Column {number + 1} counts the classes.")
         if unused := [heading for i, heading in enumerate(header) if heading and i not in (*marks, number)]:
-            source.note(f"Left out: {listed(unused, most=8)}.")
+            source.note(f"Left out: {listed(map(repr, unused), most=8)}.")
         if never := histories["0" * len(marks)]:
             source.note(f"Animals that were never caught are left out: {never}.")
         histories.setdefault("0" * len(marks), 0)

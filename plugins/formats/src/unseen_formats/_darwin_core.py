@@ -149,7 +149,9 @@ def _counts(columns: Columns, species: list[str]) -> list[int | None]:
         source.note(f"Records of absence count as 0: {absences:,}.")
     unused = {f"{row[1] or row[2]} {row[3] * (not row[1])}".strip() for row, count in values.items() if count is None}
     if unused - {""}:
-        source.note(f"Quantities that are not counts mean only presence: {listed(sorted(unused - {''}), most=3)}.")
+        source.note(
+            f"Quantities that are not counts mean only presence: {listed(map(repr, sorted(unused - {''})), most=3)}."
+        )
     if doubtful := {row[0] for row in values if not re.match("(?i)$|presen|detected", row[0]) and values[row] != 0}:
         source.note(f"An occurrenceStatus of {listed(sorted(doubtful), 'or', most=3)} is taken as present.")
     return counts

@@ -157,6 +157,12 @@ def _kinds(source: unseen.Source) -> set[str]:
 def _clusterings(source: unseen.Source) -> Iterator[tuple[str, list[int]]]:
     rows = [row for row in trimmed(source) if not is_header(row[1])]
     source.note(f"Each of its {len(rows)} lines is a sample, named by its label.")
+    if len(rows) > 1:
+        source.warn(
+            "same-reads",
+            "The lines of this file are the same reads, clustered at different thresholds. They are not replicates, so "
+            "do not add, average or compare them. --sample chooses one.",
+        )
     return ((row[1][0], _numbers(source, row, 1)) for row in rows)
 
 

@@ -205,9 +205,14 @@ class Hill:
             return forecast
         sampling = self._z * self._error(start, 0) * (estimate if self._by_coverage else self._sample.observed)
         down, up = math.hypot(sampling, estimate - lower), math.hypot(sampling, upper - estimate)
-        most = math.inf if self._sample.occasions else max(forecast.size or math.inf, estimate)
+        most = math.inf if self._is_uncapped else max(forecast.size or math.inf, estimate)
         lower, upper = self._not_below_own(estimate - down), min(estimate + up, most)
         return replace(forecast, se=(down + up) / (2 * self._z), lower=lower, upper=upper)
+
+    @property
+    def _is_uncapped(self) -> bool:
+        """m individuals hold at most m classes. But occasions may hold more, and the m of a coverage is in doubt."""
+        return self._by_coverage or bool(self._sample.occasions)
 
     def _not_below_own(self, lower: float) -> float:
         """A lower limit of richness beyond the sample is at least that at the sample's own size or coverage."""
@@ -226,7 +231,7 @@ class Hill:
         lower = value.lower
         if q == 0 and m > counts.n:
             lower = min(max(lower, seen) if m == math.inf else self._not_below_own(lower), value.estimate)
-        upper = value.upper if counts.incidence else max(min(value.upper, m), value.estimate)
+        upper = value.upper if self._is_uncapped else max(min(value.upper, m), value.estimate)
         if (seen == 1 and m > counts.n) or upper > _WIDEST * value.estimate:
             return replace(value, lower=lower, upper=None, warnings=[*warnings, _ONE_CLASS if seen == 1 else _NO_LIMIT])
         return replace(value, lower=lower, upper=upper, warnings=warnings)

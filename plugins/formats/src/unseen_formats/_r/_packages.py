@@ -66,7 +66,7 @@ def _facts(source: unseen.Source, frame: Object, samples: Sequence[str] | None) 
     """The frame's columns, in the order of the samples."""
     columns = {name: column.texts() for name, column in columns_of(frame)}
     if columns:
-        source.note(f"Its sample data are the metadata: {listed(columns, most=8)}.")
+        source.note(f"Its sample data are the metadata: {listed(map(repr, columns), most=8)}.")
     if samples is None or (names := row_names(frame)) is None or names == samples:
         return columns
     rows = {name: row for row, name in enumerate(names)}
