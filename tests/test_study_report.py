@@ -210,3 +210,24 @@ def test_the_methods_name_the_interval_that_was_used(frequencies, words):
     registry = registry_of(plugins=["coverage", "mixture", "uncertainty"])
     page = report(Sample.from_frequencies(frequencies), ["negative-binomial", "chao1"], registry=registry)
     assert words in check_methods(page)
+
+
+def numbers_after(words, text):
+    found = re.search(re.escape(words) + r" ([\d.]+)(?: \(95% interval ([\d.]+) to ([\d.]+)\))?", text)
+    return [float(x.rstrip(".")) for x in found.groups() if x]
+
+
+def test_diversity_and_forecast_are_those_of_the_finite_whole():
+    counts = np.array([1] * 55 + [2] * 10 + [3] * 5 + [6, 9, 20])
+    sample, shares = Sample.from_counts(counts), counts / counts.sum()
+    observed = np.exp(-shares @ np.log(shares))
+    census, most, half = (report(sample, ["auto", "chao-lin"], fraction=share) for share in (1, 0.9, 0.5))
+    shannon = [numbers_after("number of classes) is", text_of(page, "answer")) for page in (census, most, half)]
+    assert shannon[0] == pytest.approx([observed], abs=0.05)
+    assert observed < shannon[1][0] < shannon[2][0]
+    assert shannon[1][2] < unseen.estimate(sample, fraction=0.9).estimate
+    assert "have no interval" in check_methods(census)
+    assert "size of the whole" in check_methods(most)
+    total = unseen.estimate(sample, fraction=0.9)
+    rest = [x - sample.observed for x in (total.estimate, total.lower, total.upper)]
+    assert numbers_after("times the effort is", text_of(most, "answer")) == pytest.approx(rest, abs=0.05)

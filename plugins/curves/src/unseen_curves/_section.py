@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-from unseen import Options, ReportData, ReportPlot, ReportProse, ReportSection, ReportValues
+from unseen import Estimate, Options, ReportData, ReportPlot, ReportProse, ReportSection, ReportValues
 from unseen.toolkit import figures, listed
 
 if TYPE_CHECKING:
@@ -67,9 +68,13 @@ class Curves(ReportSection):
         effort = "twice the effort" if times == _TIMES else f"{times:.3g} times the effort"
         target = f"{100 * options.target_coverage:g}% coverage"
         units = " or ".join(sorted({curve.unit for curve in grown}))
-        columns = {f"New classes with {effort}": [_less(_limits(c.points[0]), c.observed) for c in grown]}
+        new = [_new(curve, result, times) for curve, result in zip(grown, data.results, strict=True)]
+        columns = {f"New classes with {effort}": new}
+        rest = " A forecast that reaches the whole is its estimated total, less the number observed." * any(
+            _reaches_whole(result, times) for result in data.results
+        )
         warnings = [curve.warnings for curve in grown]
-        caption = f"Forecasts and their intervals are {_source(grown)}."
+        caption = f"Forecasts and their intervals are {_source(grown)}.{rest}"
         if searched := covered and len(data.samples) <= _MOST_SEARCHED:
             needed = curves_of(data.samples, coverage=options.target_coverage)
             columns[f"More {units} for {target}"] = [
@@ -88,7 +93,7 @@ class Curves(ReportSection):
         methods = (
             "Richness was rarefied following Colwell et al. (2012), with its variance under the bootstrap population "
             f"of Chao et al. (2014). Forecasts for {effort}, and their {100 * data.level:g}% intervals, were "
-            f"{_source(grown)}."
+            f"{_source(grown)}.{rest}"
         )
         if covered:
             methods += " Coverage at other sizes followed Chao and Jost (2012)"
@@ -125,6 +130,18 @@ def _plots(
         yield ReportPlot(partial(plot, alike), f"Classes expected, by the number of {unit}. {key}{some}")
         if with_coverage:
             yield ReportPlot(partial(plot, alike, y="coverage"), f"Coverage, by the number of {unit}.{some}")
+
+
+def _reaches_whole(result: Estimate, times: float) -> bool:
+    """Whether the forecast is of what the result has estimated already. A lower bound is no forecast."""
+    return result.target != "lower-bound" and math.isclose(times * (result.fraction or 0), 1)
+
+
+def _new(curve: Curve, result: Estimate, times: float) -> Triple:
+    if (result.fraction or 0) > 1:  # The sample is larger than its whole.
+        return None, None, None
+    total = result.estimate, result.lower, result.upper
+    return _less(total if _reaches_whole(result, times) else _limits(curve.points[0]), curve.observed)
 
 
 def _source(found: Sequence[Curve]) -> str:
