@@ -125,7 +125,7 @@ def test_bad_samples_and_groups_that_cannot_be_compared_leave_the_rest():
     good = [Sample.from_counts([1, 1, 2, 5, i], name="twice") for i in (1, 2, 3)]
     samples = [replace(s, group=g) for s, g in zip([*good, Sample.from_counts([])], "aabb", strict=True)]
     results = text_of(report(samples, ["chao1", "ace"], detail=[]), "overview")
-    assert "leaving out 1 sample with no value" in results
+    assert "All means leave out 1 sample with nothing observed (Sample 4)." in results
     assert "The groups could not be compared." in results
 
 
@@ -231,3 +231,26 @@ def test_diversity_and_forecast_are_those_of_the_finite_whole():
     total = unseen.estimate(sample, fraction=0.9)
     rest = [x - sample.observed for x in (total.estimate, total.lower, total.upper)]
     assert numbers_after("times the effort is", text_of(most, "answer")) == pytest.approx(rest, abs=0.05)
+
+
+def in_groups(*groups, by="group", empty=()):
+    """Three samples for each name. The later groups are the richer."""
+    rng = np.random.default_rng(5)
+    lines = [f"site,{by}," + ",".join(f"sp{i}" for i in range(200))]
+    for place, name in enumerate(np.repeat(groups, 3)):
+        shares = (np.arange(200) < 40 + 50 * (place // 3)) / np.arange(5, 205)
+        counts = rng.multinomial(300, shares / shares.sum()) * (place not in empty)
+        lines.append(f"s{place},{name}," + ",".join(map(str, counts)))
+    return unseen.read(StringIO("\n".join(lines)), by=by)
+
+
+def test_one_set_of_samples_serves_all_the_means():
+    samples = in_groups("A", "B", "C", empty=[1, 6, 7, 8])
+    page = report(samples, ["chao1", "ace"])
+    results = text_of(page, "overview")
+    assert "A (3 samples), B (3) and C (3). All means leave out 4 samples with nothing observed (s1, s6," in results
+    mean = fmean([samples[0].observed, samples[2].observed])
+    assert numbers_after("observed per sample is", results) == pytest.approx([mean], abs=0.5)
+    assert "leaving out" not in results
+    assert "A 2 300 (0)" in text_of(page, "groups")
+    assert "All means leave out" in check_methods(page)

@@ -114,7 +114,7 @@ class Job:
         request = replace(self.request, bootstrap=len(detailed) == 1 if bootstrap is None else bootstrap)
         settings = {"se": request.se, "level": level, "executor": executor, "registry": registry, **request.whole}
         answers = unseen.estimate_many(samples, request.main, rng=rng, **settings)
-        seed = answers[0].seed
+        seed, design = answers[0].seed, design.given(answers)
         work = {place: (samples[place], answers[place]) for place in detailed}
         chapters = _chapters(request, words, work, executor)
         compared = [result for made in chapters.values() for result in made.results]

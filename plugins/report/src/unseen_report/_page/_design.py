@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Self
 
-from unseen import Caveat, Study
+from unseen import Caveat, Estimate, Study
 from unseen.toolkit import listed
 
 from .._analysis import names
@@ -14,7 +15,7 @@ from .._text import counted, shortened
 from ._blocks import Notice
 
 _MOST_ROWS = 12  # With no groups, more samples than this are summed up first, and listed at the end.
-_MOST_GROUPS_NAMED = 12
+_MOST_GROUPS_NAMED, _MOST_SAMPLES_NAMED = 12, 5
 LONGEST_NAME = 60
 
 
@@ -25,12 +26,14 @@ class Design:
     Attributes:
         by: What the groups are called. None if there are none.
         groups: The places of the samples over which each mean is taken. Empty where each sample is shown by itself.
+        left_out: Each group's other samples, which have no estimate and are in none of its means.
     """
 
     samples: Study
     names: list[str]
     by: str | None
     groups: dict[str, list[int]]
+    left_out: dict[str, list[int]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, samples: Study) -> Self:
@@ -43,6 +46,26 @@ class Design:
         else:
             means = {"All": list(range(len(samples)))} if by is None and len(samples) > _MOST_ROWS else {}
         return cls(samples, names(sample.name for sample in samples), by, means)
+
+    def given(self, results: Sequence[Estimate]) -> Self:
+        """One set of samples serves all of a group's means. A group with no estimate at all keeps what it observed."""
+        groups, left_out = {}, {}
+        for name, places in self.groups.items():
+            answered = [place for place in places if results[place].estimate is not None]
+            groups[name] = answered or [place for place in places if self.samples[place].observed]
+            left_out[name] = sorted({*places} - {*groups[name]})
+        return replace(self, groups=groups, left_out=left_out)
+
+    def omission(self) -> str:
+        """The sentence that says which samples are in no mean, if any."""
+        places = sorted(chain.from_iterable(self.left_out.values()))
+        why = "no estimate" if any(self.samples[place].observed for place in places) else "nothing observed"
+        return f"All means leave out {counted(len(places), self.noun)} with {why} ({self.named(places)})." * bool(
+            places
+        )
+
+    def named(self, places: Iterable[int]) -> str:
+        return listed((shortened(self.names[place], LONGEST_NAME) for place in places), most=_MOST_SAMPLES_NAMED)
 
     @property
     def pooled(self) -> bool:
@@ -68,7 +91,7 @@ class Design:
 
     def grouping(self) -> str:
         """`2 groups by habitat: wood (4 samples) and hedge (5)`."""
-        sizes = {name: len(places) for name, places in self.groups.items()}
+        sizes = {name: len(places) + len(self.left_out.get(name, ())) for name, places in self.groups.items()}
         if not sizes:
             sizes = {str(sample.group): size for sample, size in zip(self.samples, self.samples.pooled, strict=True)}
         head = counted(len(sizes), "group") + f" by {self.by}" * (self.by != "group")

@@ -93,6 +93,7 @@ def _data(design: Design, answers: Sequence[Estimate]) -> Iterator[str]:
             f"Each {design.noun} was analysed by itself, and we report the mean and standard deviation over the "
             f"{design.noun}s{' of each group' * (design.by is not None)}."
         )
+        yield from filter(None, [design.omission()])
 
 
 def _depths(samples: Sequence[Sample]) -> str:

@@ -29,7 +29,8 @@ _DOUBTS = {
 def opening(design: Design, results: Sequence[Estimate], label: str) -> Opening:
     samples, level = design.samples, _text.level(results[0].level)
     answered = [result for result in results if result.estimate is not None]
-    sentences = [_extent(design), _values.told(design, "number of classes observed", _observed(design), level)]
+    observed = _values.told(design, "number of classes observed", _observed(design), level)
+    sentences = [_extent(design), design.omission(), observed]
     remarks = []
     if answered:
         what = "lower bound for the" if answered[0].target == "lower-bound" else "total"
@@ -48,12 +49,14 @@ def opening(design: Design, results: Sequence[Estimate], label: str) -> Opening:
 
     figures = [("Samples", whole(sum(samples.pooled)))]
     if design.by is not None:
-        figures.append((f"Groups by {design.by}", whole(len(design.groups or samples))))
+        figures.append(("Groups" + f" by {design.by}" * (design.by != "group"), whole(len(design.groups or samples))))
     if (in_all := _observed_in_all(samples)) is not None:
         figures.append(("Classes observed", whole(in_all)))
     if shares := _coverages(design, results, range(len(samples))):
         figures.append(("Median coverage", percent(median(shares))))
-    return Opening(" ".join(sentences), remarks, figures, design.notices([result.warnings for result in results]))
+    return Opening(
+        " ".join(filter(None, sentences)), remarks, figures, design.notices([result.warnings for result in results])
+    )
 
 
 def _extent(design: Design) -> str:
@@ -115,8 +118,8 @@ def groups_table(design: Design, columns: Sequence[Column]) -> Table:
     if (counts := design.samples.counts) is not None:
         headings.append("Observed when pooled")
         caption += f" The last column counts the classes seen in any {design.noun}{' of the group' * bool(design.by)}."
-        for row, places in zip(rows, design.groups.values(), strict=True):
-            row.append(Cell.of(len(set(counts[places].indices.tolist()))))
+        for row, (name, places) in zip(rows, design.groups.items(), strict=True):
+            row.append(Cell.of(len(set(counts[[*places, *design.left_out[name]]].indices.tolist()))))
     if reach := [
         (r.lower / r.estimate, r.upper / r.estimate) for r in main.results if r.estimate and r.lower and r.upper
     ]:

@@ -51,6 +51,7 @@ def of_groups(design: Design, columns: Mapping[str, Values], caption: str) -> Ta
         for (name, places), *own in zip(design.groups.items(), *cells, strict=True)
     ]
     key = f"Means per {design.noun}, with the standard deviation between {design.noun}s in brackets."
+    key = f"{key} {design.omission()}".strip()
     key += " n counts those that have a value." * any(cell.aside for row in rows for cell in row)
     return Table([design.by or "Group", f"{design.noun.capitalize()}s", *columns], rows, f"{key} {caption}".strip())
 
@@ -81,8 +82,8 @@ def told(design: Design, what: str, values: Values, level: str, most: int = 4) -
         texts = _means_and_sds([known for _, known in means], "SD ")
         parts = [(fmean(known), text, name) for text, (name, known) in zip(texts, means, strict=True)]
         subject = f"The mean {what} per {design.noun}"
-        if lacking := len(values) - sum(len(known) for _, known in means):
-            subject += f", leaving out {counted(lacking, design.noun)} with no value,"
+        if lacking := [place for places in design.groups.values() for place in places if not _known(values, [place])]:
+            subject += f", leaving out {counted(len(lacking), design.noun)} with no value ({design.named(lacking)}),"
     else:
         parts, subject = [], f"The {what}"
         for name, (estimate, lower, upper) in zip(design.names, map(_with_limits, values), strict=True):
