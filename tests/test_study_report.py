@@ -254,3 +254,11 @@ def test_one_set_of_samples_serves_all_the_means():
     assert "leaving out" not in results
     assert "A 2 300 (0)" in text_of(page, "groups")
     assert "All means leave out" in check_methods(page)
+
+
+@pytest.mark.parametrize("samples", [in_groups("A", "B"), study(by="habitat"), study()[:1]])
+def test_a_lower_bound_is_never_called_the_total(samples, drawn):
+    page = report(samples, ["chao1", "ichao1"], detail=[])
+    text = " ".join([text_of(page), *drawn * (len(samples) > 1)])
+    assert not re.search("estimated total|total richness|estimated richness|Total (species|taxa)", text, re.IGNORECASE)
+    assert "stimated lower bound" in text

@@ -11,7 +11,7 @@ from unseen.toolkit import listed, rounded
 from . import _text
 from ._caveats import EXACT, FILTERED, LEADING
 from ._results import Coefficient, Comparison, Pair, label
-from ._summary import DOUBTS, percent, quantity
+from ._summary import DOUBTS, of_lower_bounds, percent, quantity
 
 _HOLM = "Holm (1979), Scandinavian Journal of Statistics 6, 65–70"
 _COVERAGE = "Chao and Jost (2012), Ecology 93, 2533–2547"
@@ -120,7 +120,7 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
     used, beside = len(result.samples), result.at_equal_coverage
     among = f"{used:,} of the {used + len(result.excluded):,}" if result.excluded else f"the {used:,}"
     depth = ", brought to one depth" * result.subsampled
-    what = "a lower bound for " * any(warning.code == "lower-bounds" for warning in result.warnings) + "richness"
+    what = "a lower bound for " * of_lower_bounds(result) + "richness"
     means = ", on the log scale and so by geometric means" * (result.scale == "log")
     results = f"We compared {what} per sample among {among} samples{depth}{means}. {_summary(result)}"
     if FILTERED in result.warnings:
@@ -139,7 +139,8 @@ def prose(result: Comparison, citation: str, *, chosen_depth: bool) -> ReportPro
 
 
 def _model(result: Comparison) -> Iterator[str]:
-    what = "The logarithm of estimated richness" if result.scale == "log" else "Estimated richness"
+    what = "the estimated lower bound for richness" if of_lower_bounds(result) else "estimated richness"
+    what = f"The logarithm of {what}" if result.scale == "log" else what.capitalize()
     opening = f"{what} in {len(result.samples):,} samples was regressed on “{result.formula.strip()}”"
     subjects = list(result.subject_variances)
     if EXACT in result.warnings:

@@ -17,7 +17,7 @@ DOUBTS = {
 
 def summary(result: Comparison, tests: Mapping[str, Test]) -> str:
     """`tests` has, for each term, the test that it makes no difference."""
-    what, sentences = quantity(result), []
+    what, sentences = "the " * of_lower_bounds(result) + quantity(result), []
     for columns in dict.fromkeys(tuple(pair.first) for pair in result.pairs):
         means = [mean for mean in result.means if tuple(mean.levels) == columns]
         pairs = [pair for pair in result.pairs if tuple(pair.first) == columns]
@@ -55,7 +55,12 @@ def quantity(result: Comparison) -> str:
     if result.measure == "equal-size":
         return f"{name} in {result.depth:,} {result.depth_unit}"
     at = f", estimated from {result.depth:,} {result.depth_unit}," if result.subsampled else ""
-    return f"{result.index or 'total richness'}{at}" if at else f"estimated {result.index or 'total richness'}"
+    name = "lower bound for richness" if of_lower_bounds(result) else result.index or "total richness"
+    return f"{name}{at}" if at else f"estimated {name}"
+
+
+def of_lower_bounds(result: Comparison) -> bool:
+    return any(warning.code == "lower-bounds" for warning in result.warnings)
 
 
 def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> str:

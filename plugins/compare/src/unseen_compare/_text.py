@@ -10,7 +10,7 @@ from unseen.toolkit import rounded
 
 from ._caveats import LEADING, NO_SINGLETONS
 from ._results import Coefficient, Comparison, Pair, Test, label
-from ._summary import p_value, percent
+from ._summary import of_lower_bounds, p_value, percent
 
 _INTERVALS = {
     "robust": "from robust (CR2) errors",
@@ -35,7 +35,7 @@ def blocks(result: Comparison) -> Iterator[str | Caveat | ReportTable]:
 
 
 def heading(result: Comparison) -> str:
-    what = result.index or "Richness"
+    what = "Lower bound for richness" if of_lower_bounds(result) else result.index or "Richness"
     method = f", estimated by {result.method}" if result.method else ""
     scale = " on the log scale" if result.scale == "log" else ""
     return (

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 from unicodedata import east_asian_width
 
@@ -68,6 +68,12 @@ def with_limits(estimate: float | None, lower: float | None, upper: float | None
         return MISSING, ""
     middle, low, high = rounded(estimate, lower, upper, most=most)
     return middle, "" if lower is None else limits(low, None if upper is None else high)
+
+
+def target(results: Iterable[Estimate]) -> str:
+    """What these estimate: `total`, `lower bound`, or both."""
+    bounds = sorted({result.target == "lower-bound" for result in results if result.estimate is not None})
+    return " or ".join("lower bound" if bound else "total" for bound in bounds) or "total"
 
 
 def total(result: Estimate) -> str:

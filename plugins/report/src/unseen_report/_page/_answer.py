@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from unseen import Estimate, Sample
 from unseen.toolkit import assumption_free_lower, sample_coverage
 
-from .._text import continued, counted, interval, level, percent, total, whole
+from .._text import continued, counted, interval, level, percent, target, total, whole
 from ._blocks import Notice, Opening
 
 _LOWER_BOUND = "It estimates a lower bound: the true number may be higher, even above the interval."
@@ -17,7 +17,7 @@ def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
     if (least := _leading_limit(sample, result)) is not None:
         figures.append(("At least", whole(least)))
     if result.estimate is not None:
-        figures.append(("Estimated total", total(result)))
+        figures.append((f"Estimated {target([result])}", total(result)))
         if result.lower is not None:
             figures.append((f"{level(result.level)} interval", interval(result)))
         remarks += method_remarks(result, label)

@@ -136,7 +136,7 @@ def _percent_of(ratio: float) -> str:
 
 
 def _heading(column: Column, *, alone: bool) -> str:
-    what = "Lower bound" if column.results[0].target == "lower-bound" else "Estimated total"
+    what = f"Estimated {_text.target(column.results)}"
     return what if alone else f"{what} ({column.label})"
 
 

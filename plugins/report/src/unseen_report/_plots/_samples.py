@@ -66,6 +66,10 @@ def plot(results: Sequence[Estimate], labels: Sequence[str], key: figures.Key | 
     return (_ranked if ranked else _named)(rows, methods, results[0].level, key)
 
 
+def _quantity(results: Sequence[Estimate]) -> str:
+    return "Lower bound for the classes" if _text.target(results) == "lower bound" else "Total classes"
+
+
 def _legend(axes: Axes, rows: list[_Row], methods: list[str], key: figures.Key, observed: Line2D, hollow: bool) -> None:
     marks: list[tuple[Any, str]] = []
     for place, label in enumerate(methods):
@@ -98,11 +102,12 @@ def _named(rows: list[_Row], methods: list[str], level: float, key: figures.Key)
         (observed,) = axes.plot([row.observed for row in rows], range(len(rows)), "|", **mark)
         label_rows(axes, [row.name for row in rows])
         axes.set_xlim(-0.02 * right, 1.03 * right)
-        axes.set_xlabel(f"Total classes ({_text.level(level)} interval)")
+        axes.set_xlabel(f"{_quantity(results)} ({_text.level(level)} interval)")
         figures.number_axis(axes.xaxis, counts=True)
         _legend(axes, rows, methods, key, observed, hollow=True)
 
-    caption = f"Each sample's estimated total with its {_text.level(level)} interval, and the number observed in it."
+    what = f"estimated {_text.target(results)} with its {_text.level(level)} interval"
+    caption = f"Each sample's {what}, and the number observed in it."
     caption += " An open marker is a lower bound." * any(result.target == "lower-bound" for result in results)
     caption += " An arrow runs off the scale." * any(runs_off(result, right) for result in results)
     step = 0.09 + 0.1 * max(len(row.results) for row in rows)
@@ -141,7 +146,7 @@ def _ranked(rows: list[_Row], methods: list[str], level: float, key: figures.Key
         axes.set_yscale("log" if logarithmic else "linear")
         axes.set(xlim=(-0.01 * len(rows), starts[-1] - gap + 0.01 * len(rows)), ylim=(bottom, 1.05 * top))
         axes.set_xlabel("Samples, from poorest to richest" + " in each group" * (len(blocks) > 1))
-        axes.set_ylabel("Total classes" + " (log scale)" * int(logarithmic))
+        axes.set_ylabel(_quantity(results) + " (log scale)" * int(logarithmic))
         axes.grid(visible=True, axis="y")
         if len(blocks) > 1:
             titles = [figures.shortened(name, 20) for _, name in key.entries]
