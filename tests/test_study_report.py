@@ -12,6 +12,7 @@ from matplotlib.text import Text
 
 import unseen
 from unseen import Sample
+from unseen.toolkit import rounded
 from unseen_lists import models
 from unseen_report import _style, report
 
@@ -262,3 +263,8 @@ def test_a_lower_bound_is_never_called_the_total(samples, drawn):
     text = " ".join([text_of(page), *drawn * (len(samples) > 1)])
     assert not re.search("estimated total|total richness|estimated richness|Total (species|taxa)", text, re.IGNORECASE)
     assert "stimated lower bound" in text
+
+
+@pytest.mark.parametrize("tie", [377.5, 412.5, 20.25])
+def test_a_mean_at_a_tie_is_printed_alike_however_it_was_computed(tie):
+    assert len({rounded(tie + error, 0.8 * tie, 1.2 * tie)[0] for error in (-1e-12, 0, 1e-12)}) == 1

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 _MISSING = "-"
 _EXACT_BELOW = 1e15  # Beyond this a float's last digits mean nothing.
 _MOST_DECIMALS = 12
+_NOISE_BEYOND = 6  # Digits this far past the last one shown may be errors of arithmetic.
 _ESTIMATES = ("estimate", "mean", "difference")
 
 
@@ -80,4 +81,7 @@ def _decimals(low: float, high: float) -> int:
 def _fixed(value: float | None, decimals: int) -> str:
     if value is None or math.isnan(value):
         return _MISSING
-    return f"{value:.3g}" if abs(value) >= _EXACT_BELOW else f"{value:z,.{decimals}f}"
+    if abs(value) >= _EXACT_BELOW:
+        return f"{value:.3g}"
+    # A mean of 377.5 may come from a regression as 377.49999999999994, and must be rounded the same way.
+    return f"{round(float(value), decimals + _NOISE_BEYOND):z,.{decimals}f}"
