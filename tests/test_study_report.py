@@ -268,3 +268,18 @@ def test_a_lower_bound_is_never_called_the_total(samples, drawn):
 @pytest.mark.parametrize("tie", [377.5, 412.5, 20.25])
 def test_a_mean_at_a_tie_is_printed_alike_however_it_was_computed(tie):
     assert len({rounded(tie + error, 0.8 * tie, 1.2 * tie)[0] for error in (-1e-12, 0, 1e-12)}) == 1
+
+
+@pytest.mark.parametrize(
+    ("by", "groups", "words"),
+    [
+        ("dose", ["1", "2", "10"], r"in dose 1 to [\d.]+ in dose 10.* dose \d+ is above dose 1\b"),
+        ("class", ["first class", "second class"], r"higher in second class \(mean [\d.]+\) than in first class"),
+        ("group", ["shallow", "deep"], r"higher in the deep group \(mean"),
+    ],
+)
+def test_levels_are_named_as_people_name_them(by, groups, words):
+    page = report(in_groups(*groups, by=by), ["chao1", "ace"], detail=[])
+    assert re.search(words, text_of(page, "overview"))
+    assert "C(" not in text_of(page)
+    assert ("as categories" in check_methods(page)) == (by == "dose")

@@ -288,7 +288,7 @@ def test_the_output_says_that_samples_are_not_pooled_and_lists_those_left_out(fi
     table = "taxon,s0,s1,s5,s6,s7,other\n" + "".join(f"t{i},{row}\n" for i, row in enumerate(rows))
     arguments = ("compare", "-", "--metadata", "meta.csv", "--formula", "1", "-m", "chao1")
     text = run(*arguments, input=table).stdout
-    assert "Richness per sample (not pooled)" in text
+    assert "Lower bound for richness per sample (not pooled)" in text
     assert float(text.partition("Intercept")[2].split()[0]) == pytest.approx(3, abs=0.5)
     for shown in (text, run(*arguments, "--format", "csv", input=table).stderr):
         assert "Left out s7: It has no estimate. Nothing was observed." in shown

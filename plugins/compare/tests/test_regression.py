@@ -95,7 +95,7 @@ def test_every_pair_is_compared_and_adjusted_by_holm():
     first, second, third = sorted(result.pairs, key=lambda pair: pair.p_value)
     expected = [3 * first.p_value, 2 * second.p_value, max(2 * second.p_value, third.p_value)]
     assert [pair.adjusted_p_value for pair in (first, second, third)] == pytest.approx(expected)
-    assert result.summary.endswith("10,000,043.0 in A to 10,000,053.3 in B. Allowing for 3 comparisons, B is above A.")
+    assert result.summary.endswith("10,000,043.0 in A to 10,000,053.2 in B. Allowing for 3 comparisons, B is above A.")
     assert result.to_frame("means")["mean"].sub(1e7).tolist() == pytest.approx([43, 53.25, 47.75])
 
 

@@ -10,6 +10,7 @@ from unseen.toolkit import listed, rounded
 
 from . import _text
 from ._caveats import EXACT, FILTERED, LEADING
+from ._cells import number
 from ._results import Coefficient, Comparison, Pair, label
 from ._summary import DOUBTS, of_lower_bounds, percent, quantity
 
@@ -142,11 +143,14 @@ def _model(result: Comparison) -> Iterator[str]:
     what = "the estimated lower bound for richness" if of_lower_bounds(result) else "estimated richness"
     what = f"The logarithm of {what}" if result.scale == "log" else what.capitalize()
     opening = f"{what} in {len(result.samples):,} samples was regressed on “{result.formula.strip()}”"
+    cells = result.samples[0].covariates.items()
+    if numbered := [column for column, cell in cells if isinstance(cell, str) and number(cell) is not None]:
+        opening += f", with the values of {listed(numbered)} as categories,"
     subjects = list(result.subject_variances)
     if EXACT in result.warnings:
         yield (
-            f"{opening}. The values fitted it exactly, so each was weighted by its standard error, and the t and F "
-            "tests rest on those errors alone."
+            f"{opening.rstrip(',')}. The values fitted it exactly, so each was weighted by its standard error, "
+            "and the t and F tests rest on those errors alone."
         )
     else:
         fitted = f"in a linear mixed model with random intercepts for {listed(subjects)}, fitted by REML"

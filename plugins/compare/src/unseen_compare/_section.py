@@ -105,7 +105,7 @@ def _untested(*, pooled: bool) -> Iterator[str | ReportProse]:
 
 
 def _compared(data: ReportData, options: Any) -> Comparison:
-    from . import _cells, _compare, _counts, _formula, _responses
+    from . import _compare, _counts, _formula, _responses
 
     names = _responses.names_of(sample.name for sample in data.samples)
     samples = [replace(sample, name=name) for sample, name in zip(data.samples, names, strict=True)]
@@ -115,9 +115,10 @@ def _compared(data: ReportData, options: Any) -> Comparison:
     else:
         by, own = (study.by or "group").replace("`", "'"), study.metadata
         rows = {str(s.name): {**own.get(str(s.name), {}), by: s.group} for s in samples if s.group is not None}
-        numbered = any(_cells.number(row[by]) is not None for row in rows.values())
-        formula = f"C({_formula.quoted(by)})" if numbered else _formula.quoted(by)
+        formula = _formula.quoted(by)
     model = _compare.prepare(rows, formula, options.scale, "robust", None, data.level, data.seed)
+    if options.formula is None:  # Groups are categories even if they are numbers, and nobody typed C() to say so.
+        model = replace(model, text=by, formula=_formula.Formula(((), (_formula.Factor(by, by, "C"),))))
     depth = options.depth
     if _finite(data):
         # A subsample would be estimated as if its population were endless.

@@ -1,6 +1,7 @@
 """The result in sentences that need no statistics to read."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 from unseen.toolkit import listed, rounded
@@ -68,7 +69,7 @@ def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> st
     sign = 1 if high.levels == pair.first else -1
     gap = _gap(result, sign * pair.estimate, sign * pair.lower, sign * pair.upper, pair.p_value)
     sizes = zip((high, low), _means(high, low), strict=True)
-    first, second = (f"{':'.join(m.levels)} {label(m.levels)} (mean {size})" for m, size in sizes)
+    first, second = (f"{_named(m.levels)} (mean {size})" for m, size in sizes)
     if _clear(result, pair.p_value):
         return f"{what} is higher in {first} than in {second}, by {gap}."
     return f"{what} does not clearly differ between {first} and {second}: the difference is {gap}."
@@ -77,10 +78,10 @@ def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> st
 def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[Pair], test: Test | None) -> str:
     low, *_, high = sorted(means, key=lambda mean: mean.mean)
     least, most = _means(low, high)
-    span = f"from {least} in {label(low.levels)} to {most} in {label(high.levels)}"
+    span = f"from {least} in {_brief(low.levels)} to {most} in {_brief(high.levels)}"
     by = listed(low.levels)
     clear = sorted((pair for pair in pairs if _clear(result, pair.adjusted_p_value)), key=lambda p: p.adjusted_p_value)
-    ranked = [" is above ".join(map(label, (p.first, p.second)[:: 1 if p.estimate > 0 else -1])) for p in clear]
+    ranked = [" is above ".join(map(_brief, (p.first, p.second)[:: 1 if p.estimate > 0 else -1])) for p in clear]
     allowing = f"for {len(pairs)} comparisons, {listed(ranked, most=3) or 'no pair clearly differs'}"
     if test is None:
         return f"{what} has means by {by} {span}. Allowing {allowing}."
@@ -96,6 +97,24 @@ def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[
     return f"{what} {verdict} by {by} ({p}), with means {span}. {turn} {allowing}."
 
 
+def _named(levels: dict[str, str]) -> str:
+    """`dose 2` and `diet fat`; but `the deep group`, and `second class` for a level that names its column."""
+    names = []
+    for column, level in levels.items():
+        if re.search(rf"(?<!\w){re.escape(column)}(?![^\W\d])", level, re.IGNORECASE):
+            names.append(level)
+        elif column.lower() == "group" and re.fullmatch("[A-Za-z][a-z]{2,}", level):
+            names.append(f"the {level} group")
+        else:
+            names.append(f"{column} {level}")
+    return " with ".join(names)
+
+
+def _brief(levels: dict[str, str]) -> str:
+    """Where the column has just been named. A bare number would still read as one more figure."""
+    return label(levels) if label(levels)[:1].isalpha() else _named(levels)
+
+
 def _means(first: Mean, second: Mean) -> list[str]:
     """At the precision of the first one's interval."""
     return rounded(first.lower, first.upper, beside=[first.mean, second.mean])[2:]
@@ -108,7 +127,7 @@ def _weakened(means: Sequence[Mean], clearest: Pair) -> str:
     if any(size >= (m.subjects or m.samples) for m in means if m.levels in (clearest.first, clearest.second)):
         return ""
     unit = "subject" if vague.subjects else "sample"
-    return f", and is weakened by {label(vague.levels)}, which has only {size} {unit}{'s' * (size > 1)}"
+    return f", and is weakened by {_brief(vague.levels)}, which has only {size} {unit}{'s' * (size > 1)}"
 
 
 def _slope(result: Comparison, what: str, c: Coefficient) -> str:

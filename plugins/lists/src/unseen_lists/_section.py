@@ -111,10 +111,10 @@ def _sizes(sample: Sample, where: str) -> Block:
 
     lists = Lists.of(sample)
     if len(lists) > _MOST_COLUMNS or lists.histories is None or lists.counts is None or lists.overlaps is None:
-        caption = f"{where}The classes found on each of the {len(lists):,} occasions, in order"
+        caption = f"{where}The classes that each of the {len(lists):,} occasions recorded, in order"
         if lists.histories is None or lists.counts is None:
             return ReportPlot(partial(_draw_sizes, lists.sizes, None), f"{caption}.")
-        return ReportPlot(partial(_draw_sizes, lists.sizes, lists.alone), f"{caption}, and those found on no other.")
+        return ReportPlot(partial(_draw_sizes, lists.sizes, lists.alone), f"{caption}, and those that no other did.")
     rows = [
         {
             "List": name if sample.occasion_names is None else f"{i + 1}. {name}",
@@ -137,7 +137,7 @@ def _draw_sizes(sizes: Any, alone: Any, axes: Any) -> None:
     edges = [place + 0.5 for place in range(len(sizes) + 1)]
     axes.stairs(sizes, edges, fill=True, color="C0", alpha=0.4, label="Found")
     if alone is not None:
-        axes.stairs(alone, edges, fill=True, color="C0", label="On no other")
+        axes.stairs(alone, edges, fill=True, color="C0", label="Found by no other")
         axes.margins(y=0.25)
         axes.legend(ncols=2, loc="upper right")
     axes.locator_params(integer=True)

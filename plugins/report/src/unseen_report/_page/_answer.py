@@ -53,7 +53,7 @@ def _condition(sample: Sample) -> str:
         return "With no such assumption"
     if sample.occasion_totals is None:
         return "Assuming only that the occasions are alike and independent"
-    return "Assuming only that being found on one occasion does not make another less likely"
+    return "Assuming only that what one occasion records is no less likely to be recorded by another"
 
 
 def assumption_of(result: Estimate) -> str:

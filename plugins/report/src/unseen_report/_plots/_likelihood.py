@@ -103,7 +103,7 @@ def mixing(analysis: Analysis) -> Plot:
             axes.plot(x, 100 * weights, marker, color=colour, label=figures.shortened(label, 40), clip_on=False)
         axes.set_xscale("log" if logarithmic else "linear")
         axes.set(xlim=(low / 1.6, high * 1.6) if logarithmic else (0, 1.1 * high or 1), ylim=(0, 102))
-        what = "Chance of being seen on one occasion" if incidence else "Expected times seen"
+        what = "Chance of being seen, per occasion" if incidence else "Expected times seen"
         axes.set(xlabel=what + " (log scale)" * int(logarithmic), ylabel="Share of classes (%)")
         axes.grid(visible=True, axis="y")
         figures.number_axis(axes.xaxis)
