@@ -214,16 +214,18 @@ def test_no_workers_and_unfit_ones_stop_every_command_before_any_work(nodes, tab
     ],
 )
 def test_a_loss_mid_run_is_told_and_the_finished_results_are_kept(nodes, table, tmp_path, loss, message):
-    worker = nodes.worker()
-    arguments = ["estimate", table, "-m", stalling(table, tmp_path), "--format", "json", "--scheduler", nodes.address]
+    worker, earlier = nodes.worker(), tmp_path / "results.json"
+    earlier.write_text("earlier results")
+    arguments = ["estimate", table, "-m", stalling(table, tmp_path), "-o", earlier, "--scheduler", nodes.address]
     command = nodes.start(COMMAND, *arguments, stderr=subprocess.PIPE)
     hazards.stalled_process(tmp_path)
     time.sleep(1)  # For the finished results to reach the command.
     if loss == "unfit newcomer":
         nodes.worker("unseen")
     (nodes.scheduler if loss == "scheduler" else worker).kill()
-    printed, told = command.communicate(timeout=60)
-    results = json.loads(printed)
+    _, told = command.communicate(timeout=60)
+    results = json.loads(printed := (tmp_path / "results.partial.json").read_text())
+    assert earlier.read_text() == "earlier results"
     assert (command.returncode, len(results)) == (1, 24)
     assert {"ok", "failed"} <= {result["status"] for result in results}
     assert f"Warning: {message}" in told

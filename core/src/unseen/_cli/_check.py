@@ -133,7 +133,7 @@ def _lines(report: Report, width: int | None) -> list[str]:
     skipped: dict[str, dict[str, None]] = defaultdict(dict)
     for outcome in report.checks:
         if outcome.status == "skipped":
-            skipped[outcome.message][outcome.method] = None
+            skipped[outcome.message][f"{outcome.method} ({outcome.check.partition(':')[0]})"] = None
     if skipped:
         lines += ["", "Skipped"]
     for reason, methods in skipped.items():

@@ -13,6 +13,7 @@ from .._data._examples import catalogue
 from .._engine._finite import whole_of
 from .._engine._guard import PLUGIN_ERROR
 from .._engine._plan import Request, SESpec
+from .._engine._schedule import WORKER_ERROR
 from . import _terminal
 from ._formats import as_cells, as_json
 from ._input import Inputs, input_options
@@ -90,6 +91,10 @@ def command(
             where = f", and are in {output.path}" if output.path else ""
         _terminal.tell(f"Interrupted: {len(stop.results):,} of {stop.total:,} results were finished{where}.")
         raise click.exceptions.Exit(_terminal.INTERRUPTED) from None
+    if any(warning.code == WORKER_ERROR for result in results for warning in result.warnings):
+        output, asked = for_partial_results(output), output.path
+        if output.path != asked:
+            _terminal.tell(f"Some results were lost with their workers, so {asked} is kept. These go to {output.path}.")
     _write(samples, results, inputs, output)
     if any(r.status == Status.FAILED or any(w.code == PLUGIN_ERROR for w in r.warnings) for r in results):
         raise click.exceptions.Exit(1)

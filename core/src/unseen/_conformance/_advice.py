@@ -59,8 +59,12 @@ def _spread_of_partners(subject: Subject) -> None:
             _truth_rules.spread(Installed(subject, plan), subject.seed)
         except NotCheckedError as reason:
             unchecked.append(reason)
-        except BrokenRuleError:
-            if "spread" not in plan.estimator.expected_advice:
+        except BrokenRuleError as error:
+            # A partner's excuse covers its own variance, and doubt about its model. Neither makes other SEs too small.
+            inherited = isinstance(error, _truth_rules.TooWideError) or "variance" in getattr(
+                subject.method, "needs", ()
+            )
+            if not (inherited and "spread" in plan.estimator.expected_advice):
                 raise
             unchecked.append(NotCheckedError(f"It was tried on {plan.estimator.name}, which expects this advice."))
     if len(unchecked) == len(plans):

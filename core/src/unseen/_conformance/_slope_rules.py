@@ -14,6 +14,7 @@ from ._trial import Installed
 
 # In classes, added to frequencies of a hundred or so. Rounding hides the first, and a formula is straight over both.
 _SMALL_STEP, _LARGE_STEP = 2.0**-7, 2.0
+_COARSE_STEP = 32.0  # For an estimate that no small step moves, as it may be rounded to tens.
 # How far the two slopes may differ: by a share of the larger, and by an amount too small to move an SE.
 _SLOPE_SHARE, _SLOPE_AMOUNT = 0.3, 0.02
 # The factor by which holding `individuals` fixed may change the SE. Small-sample factors change it by under 1%.
@@ -27,17 +28,24 @@ def smoothness(subject: Subject) -> None:
     """
     (plan,) = subject.plans()
     for fits in _fits(subject, (2, 2.5, 3)):
-        slopes = [(_slopes(fitted, _SMALL_STEP, 3), _slopes(fitted, _LARGE_STEP, 3)) for fitted in fits]
+        slopes = list(map(_near_and_far, fits))
         for j in slopes[0][0]:
             if all(j in near and _differ(near[j], far[j]) for near, far in slopes):
                 small, large = (by_count[j] for by_count in slopes[0])
                 raise subject.complain(
                     plan,
                     fits[0].sample,
-                    f"the estimate changes by {large:.3g} for each class added to f{j}, but at the rate of {small:.3g} "
-                    "for a fraction of a class, so the delta method gets no SE or a wrong one. Do not round, or "
-                    "declare smooth = False.",
+                    f"the number unseen changes by {large:.3g} for each class added to f{j}, but at the rate of "
+                    f"{small:.3g} for a fraction of a class, so the delta method gets no SE or a wrong one. Do not "
+                    "round, or declare smooth = False.",
                 )
+
+
+def _near_and_far(fitted: Fitted) -> tuple[dict[int, float], dict[int, float]]:
+    """The slopes of the number unseen, since the 1 that each class adds to the total would hide the loss of one."""
+    near = _slopes(fitted, _SMALL_STEP, 3, of_total=False)
+    flat = not any(near.values())
+    return near, _slopes(fitted, _COARSE_STEP if flat else _LARGE_STEP, 3, of_total=False)
 
 
 def _differ(one: float, other: float) -> bool:
@@ -75,13 +83,15 @@ def _fits(subject: Subject, depths: tuple[float, ...]) -> Iterator[list[Fitted]]
         raise NotCheckedError("It gave no answer on the simulated samples.")
 
 
-def _slopes(fitted: Fitted, step: float, most: int | None = None, *, follow: bool = False) -> dict[int, float]:
-    """The slope of the total in each of the first frequencies, or NaN. `individuals` may `follow` them."""
+def _slopes(
+    fitted: Fitted, step: float, most: int | None = None, *, follow: bool = False, of_total: bool = True
+) -> dict[int, float]:
+    """The slope of the total, or the unseen, in the first frequencies, or NaN. `individuals` may `follow` them."""
     counts = list(fitted.sample.frequencies)[:most]
     table = Batch.from_samples([fitted.sample] * (1 + len(counts)))
     steps = step * np.eye(len(table), len(table.counts), -1)
     moved = replace(table, classes=table.classes + steps, individuals=table.individuals + follow * steps @ table.counts)
-    totals = _totals(fitted, moved)
+    totals = _totals(fitted, moved) if of_total else fitted.refit_batch(moved).unseen
     return dict(zip(counts, ((totals[1:] - totals[0]) / step).tolist(), strict=True))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from .._contract._catalogues import Catalogues
 from .._contract._context import Context, Fitted
+from .._contract._fit import Fit
 from .._contract._plain import spec_text
 from .._contract._protocols import Estimator, GoodnessOfFit, Method, SEMethod, suits
 from .._contract._results import Estimate
@@ -119,16 +120,19 @@ class Subject:
     def context(self, plan: Plan) -> Context:
         return Context(plan.level, self.registry, None, SEED, "fit")
 
-    def fitted(self, plan: Plan, sample: Sample) -> Fitted | None:
+    def fitted(self, plan: Plan, sample: Sample, *, faultless: bool = False) -> Fitted | None:
+        """None if there is no answer. With `faultless`, an exception in the method on trial is a complaint."""
         sample = copy.deepcopy(sample)
         result = fit(plan.estimator, sample, plan.options, self.context(plan))
+        if faultless:
+            self.require_no_fault(plan, sample, result, self.method)
         return as_fitted(plan, sample, result, self.context(plan))
 
     def complain(self, plan: Plan, sample: Sample, complaint: str) -> BrokenRuleError:
         """An error that says with which options and on which sample."""
         return BrokenRuleError(f"{call_text(plan)} on {sample.name!r}: {complaint}")
 
-    def require_no_fault(self, plan: Plan, sample: Sample, result: Estimate, method: Method) -> None:
+    def require_no_fault(self, plan: Plan, sample: Sample, result: Estimate | Fit, method: Method) -> None:
         for warning in result.warnings:
             if warning.code == PLUGIN_ERROR and warning.message.startswith(f"{method.name} "):
                 raise self.complain(plan, sample, warning.message)

@@ -57,7 +57,7 @@ class Installed(Trial):
         self.name, self.data, self.target = call_text(plan), plan.estimator.data, plan.estimator.target
 
     def total(self, sample: Sample) -> float | None:
-        fitted = self._subject.fitted(self._plan, sample)
+        fitted = self._subject.fitted(self._plan, sample, faultless=True)
         return fitted.observed + fitted.unseen if fitted else None
 
     def numbers(self, sample: Sample) -> Numbers | None:

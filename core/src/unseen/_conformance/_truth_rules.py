@@ -40,6 +40,12 @@ _FURTHER_LOOKS = ((80, 15, 1.5),)
 # The share of the estimates at each end that is drawn in, since one wild estimate would be most of their variance;
 # and what that leaves of the standard deviation of a normal distribution.
 _DRAWN_IN, _SPREAD_LEFT = 0.05, 0.912
+# Of an interval's width. A log-normal one whose SE equals the number unseen has its estimate at 0.16.
+_NEAREST_END = 0.05
+
+
+class TooWideError(BrokenRuleError):
+    """An SE or interval that overstates the spread, as one that holds doubt about the model does."""
 
 
 def saturation(trial: Trial) -> None:
@@ -98,10 +104,10 @@ def _right_somewhere(trial: Trial, occasions: int | None) -> None:
             if _factor(misses[-1][0]) <= _MOST_BIAS:
                 return
     share, population = min(misses, key=lambda found: _factor(found[0]))
+    remedy = ', or if it is meant to be low, declare target = "lower-bound"' * (share < 1)
     raise BrokenRuleError(
         f"{trial.name} is far out for each of {len(misses)} populations, in samples with no noise. It does best on "
-        f"{population}, where it finds {share:.3g} times the classes that were missed. Check the formula, or if it is "
-        'meant to be low, declare target = "lower-bound".'
+        f"{population}, where it finds {share:.3g} times the classes that were missed. Check the formula{remedy}."
     )
 
 
@@ -109,7 +115,7 @@ def spread(trial: Trial, seed: int) -> None:
     """The SE, the width of the interval and any variance of its own match the spread of estimates over samples."""
     tried = False
     for occasions in trial.designs():
-        complaints: list[str] = []
+        complaints: list[BrokenRuleError] = []
         for shape in _SPREAD_ABUNDANCES:
             population = Population(shape, _SPREAD_DEPTH, occasions)
             try:
@@ -119,27 +125,29 @@ def spread(trial: Trial, seed: int) -> None:
             except OutOfTime:
                 if not complaints:
                     raise
-                raise BrokenRuleError(f"{complaints[0]} There was no time to try other populations.") from None
+                raise type(complaints[0])(f"{complaints[0]} There was no time to try other populations.") from None
             tried = True
             if complaint is None:
                 break
-            complaints.append(f"{trial.name} on {population}: {complaint}")
+            complaints.append(complaint)
         else:
             if complaints:
-                raise BrokenRuleError(complaints[0])
+                raise complaints[0]
     if not tried:
         raise NotCheckedError("It gave no SE, interval or variance on the simulated samples.")
 
 
 def _misstated_spread(
     trial: Trial, population: Population, seed: int, looks: Iterable[tuple[int, int, float]]
-) -> str | None:
+) -> BrokenRuleError | None:
     answers: list[Numbers | None] = []
     for size, with_intervals, margin in looks:
         samples = [population.draw(seed, number) for number in range(size)]
         answers += map(trial.numbers, samples[len(answers) : with_intervals])
         if not (claims := _claims(filter(None, answers))):
             continue
+        if _is_lopsided(filter(None, answers)):
+            return BrokenRuleError(f"{trial.name} on {population}: the estimate lies at one end of its interval.")
         totals = [total for total in map(trial.total, samples) if total is not None]
         if 2 * len(totals) < size:
             claims = {}
@@ -149,10 +157,19 @@ def _misstated_spread(
             return None
     if not claims:
         raise NotCheckedError
-    return (
+    kind = TooWideError if all(claims[what] > actual for what in wrong) else BrokenRuleError
+    return kind(
+        f"{trial.name} on {population}: "
         f"{wrong[0]} {claims[wrong[0]]:.3g}, but the estimates from {len(totals)} samples have a standard deviation "
         f"of {actual:.3g}."
     )
+
+
+def _is_lopsided(answers: Iterable[Numbers]) -> bool:
+    """An interval of the right width that starts or ends at the estimate holds the truth half of the time."""
+    limits = [(a.lower, a.total, a.upper) for a in answers if a.lower is not None and a.upper is not None]
+    places = [(total - lower) / (upper - lower) for lower, total, upper in limits if upper > lower]
+    return bool(places) and (max(places) < _NEAREST_END or min(places) > 1 - _NEAREST_END)
 
 
 def _claims(answers: Iterable[Numbers]) -> dict[str, float]:

@@ -23,6 +23,7 @@ from ._workers import WorkerDiedError
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+WORKER_ERROR = "worker-error"
 _LARGEST_BATCH = 512
 _LARGEST_PARCEL = 16
 _HOPELESS = 8  # Samples of one plan that are lost one by one, with none answered, before the rest are given up.
@@ -50,7 +51,7 @@ class Task:
         return [Task(self.plan, [one], together=False) for one in work]
 
     def lost(self, error: BaseException) -> list[Estimate]:
-        warning = Caveat("worker-error", f"The worker gave no result. {describe(error).rstrip('.')}.")
+        warning = Caveat(WORKER_ERROR, f"The worker gave no result. {describe(error).rstrip('.')}.")
         fit, record = Fit(None, status=Status.FAILED, warnings=(warning,)), Recorder(self.plan)
         return [record(s, seed, fit, Interval(), {}) for s, seed in zip(self.samples, self.seeds, strict=True)]
 

@@ -49,7 +49,8 @@ class Block:
         return Outcome(observed, estimates)
 
     def lost(self, error: BaseException) -> Outcome:
-        reason = unseen.Caveat(WORKER_ERROR, f"The worker gave no result: {type(error).__name__}: {error}")
+        kind = "" if isinstance(error, unseen.UnseenError) else f"{type(error).__name__}: "
+        reason = unseen.Caveat(WORKER_ERROR, f"The worker gave no result: {kind}{error}")
         none, reasons = np.full(self.rows, np.nan), dict.fromkeys(range(self.rows), reason)
         nothing = unseen.BatchEstimate(estimate=none, se=none, lower=none, upper=none, reasons=reasons)
         return Outcome(none, [nothing] * len(self.cell.methods))

@@ -13,11 +13,14 @@ from .._analysis import Analysis, Run
 from .._style import Plot
 
 _APPROXIMATIONS = 3
+_CERTAIN = 0.99  # One bar this high leaves the others invisible.
 
 
 def plot(analysis: Analysis) -> Plot:
     run, found = _distribution(analysis)
     seen, observed = found["seen"], analysis.sample.observed
+    if max(found["exact"]) > _CERTAIN:
+        raise UsageError("With equal abundances a sample of this size would see every class, so there is no spread.")
 
     def draw(axes: Axes) -> None:
         edges = [seen[0] - 0.5, *((a + b) / 2 for a, b in pairwise(seen)), seen[-1] + 0.5]
