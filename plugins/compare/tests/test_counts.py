@@ -1,6 +1,7 @@
 """Comparing samples of counts: depth, the command, the plot and the report's section."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -386,3 +387,18 @@ def test_a_warning_from_reading_survives_a_file_of_estimates(files, name):
     else:
         (files / name).write_text(json.dumps([result.model_dump(mode="json") for result in results]))
     assert guess.message in run("compare", name, "--metadata", "meta.csv", "--formula", "group").stdout
+
+
+def test_a_notebook_shows_both_sentences_in_the_studys_words(files):
+    study = unseen.read("table.csv", words="OTUs,reads")
+    result = compare(study, {name: {"g": f"{row['group']} class"} for name, row in GROUPS.items()}, "g", method="ace")
+    for shown in (
+        " ".join(repr(result).split()),
+        result._repr_html_(),
+        " ".join(repr(result.at_equal_coverage).split()),
+    ):
+        assert re.search(r"\d OTUs? \(", shown)
+        assert "% coverage" in shown
+        assert "B class" in shown
+        assert "classes" not in shown
+    assert "OTU" not in result.model_dump_json()

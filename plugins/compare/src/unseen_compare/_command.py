@@ -102,6 +102,7 @@ def command(
 
 def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
     from . import _text
+    from ._results import summaries
 
     if output.style == "table":
         text, last = "", None
@@ -123,5 +124,5 @@ def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
         output.write(result.model_dump_json(indent=2) + "\n")
     else:
         output.write_rows(result.to_rows(table))
-        for line in [_text.heading(result), *_text.summaries(result), *_text.findings(result)]:
+        for line in [_text.heading(result), *summaries(result), *_text.findings(result)]:
             unseen.cli.tell(line)

@@ -84,7 +84,10 @@ def compare(
     given = list(zip(names, items, strict=True))
     if isinstance(items[0], unseen.Sample):
         samples = [replace(sample, name=name) for name, sample in given]
-        return figures.remember(items, of_samples(model, request, samples))
+        result = of_samples(model, request, samples)
+        if result.at_equal_coverage:
+            figures.remember(items, result.at_equal_coverage)
+        return figures.remember(items, result)
     if method is not None or se is not None:
         raise UsageError("method and se say how to estimate samples, and these are estimates already.")
     if measure != "total" or request.index is not None or isinstance(request.depth, int):
@@ -93,7 +96,7 @@ def compare(
     notes = at_own_depths(study)
     if study.design.terms:
         notes.append(_caveats.evenness_unknown("That needs the counts."))
-    return study.comparison(notes)
+    return figures.remember(data, study.comparison(notes))
 
 
 def covariates(

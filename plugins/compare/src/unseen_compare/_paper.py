@@ -11,7 +11,7 @@ from unseen.toolkit import listed, rounded
 from . import _text
 from ._caveats import EXACT, FILTERED, LEADING
 from ._cells import number
-from ._results import Coefficient, Comparison, Pair, label
+from ._results import Coefficient, Comparison, Pair, label, summaries
 from ._summary import DOUBTS, of_lower_bounds, percent, quantity
 
 _HOLM = "Holm (1979), Scandinavian Journal of Statistics 6, 65–70"
@@ -38,7 +38,7 @@ def blocks(result: Comparison, told: Container[str], *, coefficients: bool) -> I
 
 def _summary(result: Comparison) -> str:
     """Of the totals and at equal coverage. A doubt that closes both is told once."""
-    *before, last = _text.summaries(result)
+    *before, last = summaries(result)
     for doubt in (doubt for doubt in DOUBTS.values() if doubt in last):
         before = [text.replace(f" {doubt}", "") for text in before]
     return " ".join([*before, last])

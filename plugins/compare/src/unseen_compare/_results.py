@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict
 
 import unseen
-from unseen.toolkit import Tabular, unknown
+from unseen.toolkit import Tabular, figures, unknown
 
 Scale = Literal["natural", "log"]
 Correction = Literal["robust", "knapp-hartung", "none"]
@@ -183,13 +183,28 @@ class Comparison(Tabular, _Record):
         return pandas.DataFrame(self.to_rows(table))
 
     def __repr__(self) -> str:
-        return "\n".join([*textwrap.wrap(self.summary, 100, max_lines=4), super().__repr__()])
+        return "\n".join([*(textwrap.fill(text, 100, max_lines=4) for text in self._sentences()), super().__repr__()])
 
     def __str__(self) -> str:
         return repr(self)
 
     def _repr_html_(self) -> str:
-        return super()._repr_html_().replace("<caption>", f"<caption>{escape(self.summary)}<br>", 1)
+        sentences = "".join(f"{escape(text)}<br>" for text in self._sentences())
+        return super()._repr_html_().replace("<caption>", f"<caption>{sentences}", 1)
+
+    def _sentences(self) -> list[str]:
+        return [worded(self, text) for text in summaries(self) if text]
+
+
+def summaries(result: Comparison) -> list[str]:
+    beside = result.at_equal_coverage
+    return [result.summary, *([beside.summary] if beside else [])]
+
+
+def worded(result: Comparison, text: str) -> str:
+    """Our prose in the words of the study that was compared. Its own names stay."""
+    names = {name for member in result.samples for cell in member.covariates.items() for name in (member.sample, *cell)}
+    return figures.Key(result).words(text, keep=names)
 
 
 def label(levels: dict[str, str]) -> str:

@@ -9,7 +9,7 @@ from unseen import Caveat, ReportTable
 from unseen.toolkit import rounded
 
 from ._caveats import LEADING, NO_SINGLETONS
-from ._results import Coefficient, Comparison, Pair, Test, label
+from ._results import Coefficient, Comparison, Pair, Test, label, summaries
 from ._summary import of_lower_bounds, p_value, percent
 
 _INTERVALS = {
@@ -52,11 +52,6 @@ def _where(result: Comparison) -> str:
     if result.depth is not None:
         return f" at a depth of {result.depth:,} {result.depth_unit}"
     return f" at their own depths of {min(depths):,} to {max(depths):,} {result.depth_unit}" if depths else ""
-
-
-def summaries(result: Comparison) -> list[str]:
-    beside = result.at_equal_coverage
-    return [result.summary, *([beside.summary] if beside else [])]
 
 
 def _means(result: Comparison) -> ReportTable:
