@@ -91,3 +91,19 @@ def test_compare_takes_the_workbook_that_estimate_wrote(run):
         printed.append(run(f"compare {name} --metadata sites.csv --formula g").stdout)
     assert printed[0] == printed[1]
     assert "9 samples" in printed[0]
+
+
+def test_a_comparisons_workbook_has_a_sheet_for_each_table(tmp_path):
+    survey = Path(__file__).parents[1] / "examples" / "survey.csv"
+
+    def sheets(*flags):
+        arguments = ["compare", str(survey), "--formula", "habitat", "-m", "chao1", "-o", str(tmp_path / "out.xlsx")]
+        assert CliRunner().invoke(main, [*arguments, *flags]).exit_code == 0
+        return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx")}
+
+    book, tables = sheets(), ["means", "pairs", "coefficients"]
+    assert list(book) == [*tables, *(f"{table} at equal coverage" for table in tables), "warnings"]
+    assert "adjusted_p_value" in book["pairs"][0]
+    assert book["means"][1] != book["means at equal coverage"][1]
+    assert "lower-bounds" in [code for code, _ in book["warnings"]]
+    assert sheets("--table", "pairs") == {"pairs": book["pairs"]}

@@ -52,11 +52,16 @@ class Output:
         """Write records in this style. A value may be missing, and text stays text in a spreadsheet."""
         if self.style == "table":
             return self.write(self.table(rows))
-        records = plain(list(rows))
         if self.style == "json":
-            return self.write(json.dumps(records, indent=2) + "\n")
-        keys = list(dict.fromkeys(key for record in records for key in record))
-        return self.write_cells([keys, *([record.get(key) for key in keys] for record in records)])
+            return self.write(json.dumps(plain(list(rows)), indent=2) + "\n")
+        return self.write_cells(_cells(rows))
+
+    def write_tables(self, tables: Mapping[str, Sequence[Mapping[str, Any]]], *, alone: str) -> None:
+        """Write a workbook with a named sheet for each table that has records. Other outputs hold the one `alone`."""
+        if self._ending == _WORKBOOK:
+            self.write(workbook({name: _cells(rows) for name, rows in tables.items() if rows}))
+        else:
+            self.write_rows(tables[alone])
 
     def write_cells(self, rows: Iterable[Iterable[Any]]) -> None:
         """Write the headings and then rows of text, numbers and None, as delimited text or a workbook, in any style.
@@ -64,7 +69,7 @@ class Output:
         The rows are taken one at a time, so this suits more than would fit in memory as records.
         """
         if self._ending == _WORKBOOK:
-            self.write(workbook(rows))
+            self.write(workbook({"results": rows}))
         else:
             commas = self.style == "csv" and self._ending != "tsv"
             self.write(csv_text(rows, "," if commas else "\t"))
@@ -95,6 +100,12 @@ class Output:
     @property
     def _table_width(self) -> int | None:
         return None if self.path else _terminal.table_width()
+
+
+def _cells(rows: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
+    records = plain(list(rows))
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    return [keys, *([record.get(key) for key in keys] for record in records)]
 
 
 def output_options(command: Callable[..., None]) -> Callable[..., None]:

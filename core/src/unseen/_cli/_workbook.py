@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._data._errors import UsageError
@@ -12,29 +12,34 @@ _LARGEST_INTEGER = 10**15  # Excel keeps 15 digits.
 _NARROWEST, _WIDEST = 10, 40
 
 
-def workbook(rows: Iterable[Iterable[Any]]) -> bytes:
-    """The first row is the headings, which stay in view."""
+def workbook(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
+    """The rows of each sheet, by its name. The first row is the headings, which stay in view."""
     import xlsxwriter
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        sheet, bold = book.add_worksheet("results"), book.add_format({"bold": True})
-        widths: dict[int, int] = {}
-        for row, cells in enumerate(rows):
-            for column, cell in enumerate(cells):
-                if row >= _MOST_ROWS or column >= _MOST_COLUMNS:
-                    raise UsageError("The table is larger than a worksheet can be. Write a .csv file.")
-                if isinstance(cell, bool):
-                    sheet.write_boolean(row, column, cell)
-                elif _is_number(cell):
-                    sheet.write_number(row, column, cell)
-                elif cell is not None and (text := str(cell)):
-                    _write_text(sheet, row, column, text, None if row else bold)
-                    widths[column] = max(widths.get(column, _NARROWEST), min(len(text) + 2, _WIDEST))
-        for column, width in widths.items():
-            sheet.set_column(column, column, width)
-        sheet.freeze_panes(1, 0)
+        bold = book.add_format({"bold": True})
+        for name, rows in sheets.items():
+            _fill(book.add_worksheet(name), rows, bold)
     return file.getvalue()
+
+
+def _fill(sheet: Any, rows: Iterable[Iterable[Any]], bold: Any) -> None:
+    widths: dict[int, int] = {}
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if row >= _MOST_ROWS or column >= _MOST_COLUMNS:
+                raise UsageError("The table is larger than a worksheet can be. Write a .csv file.")
+            if isinstance(cell, bool):
+                sheet.write_boolean(row, column, cell)
+            elif _is_number(cell):
+                sheet.write_number(row, column, cell)
+            elif cell is not None and (text := str(cell)):
+                _write_text(sheet, row, column, text, None if row else bold)
+                widths[column] = max(widths.get(column, _NARROWEST), min(len(text) + 2, _WIDEST))
+    for column, width in widths.items():
+        sheet.set_column(column, column, width)
+    sheet.freeze_panes(1, 0)
 
 
 def _is_number(cell: Any) -> bool:

@@ -55,7 +55,11 @@ def _choice(flag: str, *choices: str, help: str) -> Callable[[Callable[..., None
 @click.option(
     "--plot", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Draw to .svg, .png or .pdf."
 )
-@_choice("--table", "coefficients", "means", "pairs", help="The table that CSV output holds.")
+@click.option(
+    "--table",
+    type=click.Choice(["coefficients", "means", "pairs"]),
+    help="The one table to write. By default CSV holds the coefficients, and a workbook all.",
+)
 @unseen.cli.output_options
 @unseen.cli.input_options
 @unseen.cli.worker_options
@@ -64,7 +68,7 @@ def command(
     output: unseen.cli.Output,
     estimates: bool,
     plot: Path | None,
-    table: Table,
+    table: Table | None,
     **options: Any,
 ) -> None:
     """Regress each sample's richness on its covariates, and compare the groups' means.
@@ -100,7 +104,7 @@ def command(
         picture.write(_plot.picture(result, inputs.words, ending, unseen.cli.tell))
 
 
-def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
+def _write(result: Comparison, output: unseen.cli.Output, table: Table | None) -> None:
     from . import _text
     from ._results import summaries
 
@@ -116,13 +120,25 @@ def _write(result: Comparison, output: unseen.cli.Output, table: Table) -> None:
             last = type(block)
         output.write(text)
         return
-    if output.style == "csv" and not result.to_rows(table):
+    if output.style == "csv" and table and not result.to_rows(table):
         raise unseen.UsageError(f"There are no {table}, which need a category in the formula, with few enough levels.")
     for warning in _text.warnings(result):
         unseen.cli.tell(f"Warning: {warning}")
     if output.style == "json":
         output.write(result.model_dump_json(indent=2) + "\n")
     else:
-        output.write_rows(result.to_rows(table))
+        output.write_tables({table: result.to_rows(table)} if table else _sheets(result), alone=table or "coefficients")
         for line in [_text.heading(result), *summaries(result), *_text.findings(result)]:
             unseen.cli.tell(line)
+
+
+def _sheets(result: Comparison) -> dict[str, list[dict[str, Any]]]:
+    from . import _text
+    from ._results import worded
+
+    tables: tuple[Table, ...] = ("means", "pairs", "coefficients")
+    sheets: dict[str, list[dict[str, Any]]] = {table: result.to_rows(table) for table in tables}
+    if beside := result.at_equal_coverage:
+        sheets |= {f"{table} at equal coverage": beside.to_rows(table) for table in tables}
+    sheets["warnings"] = [{"code": w.code, "message": worded(result, w.message)} for w in _text.warnings(result)]
+    return sheets
