@@ -283,3 +283,19 @@ def test_levels_are_named_as_people_name_them(by, groups, words):
     assert re.search(words, text_of(page, "overview"))
     assert "C(" not in text_of(page)
     assert ("as categories" in check_methods(page)) == (by == "dose")
+
+
+def test_the_methods_hold_nothing_that_only_a_user_of_the_package_would_understand():
+    page = report(in_groups("A", "B"), ["auto", "chao1"], detail=[])
+    methods = check_methods(page)
+    assert "given by the central credible interval of the posterior distribution (Gelman et al. 2013)." in methods
+    assert "its own allowance for the skewness" in methods
+    assert f"unseen {unseen.__version__}," in methods
+    assert "tabulated separately" in methods
+    assert "single samples are under “Each sample”" in text_of(page, "section-1")
+    assert "Each sample" in headings(page)
+
+
+def test_a_one_sided_limit_is_called_one():
+    page = report(Sample.from_histories({"100": 90, "010": 70, "001": 30, "110": 25, "101": 14}), ["auto", "chao2"])
+    assert "one-sided 95% confidence limit, whereas the interval is two-sided" in text_of(page, "answer")

@@ -158,8 +158,13 @@ def _model(result: Comparison) -> Iterator[str]:
         yield (
             "Tests and intervals allowed for unequal variances, by bias-reduced sandwich (CR2) standard errors (Bell "
             f"and McCaffrey 2002){f' clustered by {subjects[-1]}' if subjects else ''} and Satterthwaite's degrees of "
-            f"freedom{', lowered for skewness' * (result.scale == 'natural')}."
+            "freedom."
         )
+        if result.scale == "natural":
+            yield (
+                "The package unseen lowers those degrees of freedom by its own allowance for the skewness of richness, "
+                "which makes the tests more cautious."
+            )
     if _adjusted(result):
         yield f"The p-values of {len(result.pairs):,} pairwise contrasts were adjusted following Holm (1979)."
     if result.global_test:

@@ -22,9 +22,9 @@ def for_one(sample: Sample, result: Estimate, label: str) -> Opening:
             figures.append((f"{level(result.level)} interval", interval(result)))
         remarks += method_remarks(result, label)
         if isinstance(bound := result.details.get("assumption_free_lower"), int | float):
-            remarks.append(
-                f"{_condition(sample)}, there are at least {whole(bound)}, with {level(result.level)} confidence."
-            )
+            least_of = f"at least {whole(bound)} (a one-sided {level(result.level)} confidence limit"
+            unlike = ", whereas the interval is two-sided" * (result.upper is not None)
+            remarks.append(f"{_condition(sample)}, there are {least_of}{unlike}).")
     if (share := coverage(sample, result)) is not None:
         figures.append(("Sample coverage", percent(share)))
         what = "detection" if sample.occasions else "individual"
@@ -90,7 +90,7 @@ def _sentence(sample: Sample, result: Estimate, label: str) -> str:
     if result.fraction == 1:
         return f"{seen}, so none was missed."
     if (least := _leading_limit(sample, result)) is not None:
-        holds = f"The population holds at least {whole(least)} classes ({level(result.level)} confidence)"
+        holds = f"The population holds at least {whole(least)} classes (one-sided {level(result.level)} confidence)"
         return f"{holds}, and the data cannot say how many more; {seen}."
     if result.estimate is None:
         return f"{seen}, but {label} cannot estimate from these data how many were missed."

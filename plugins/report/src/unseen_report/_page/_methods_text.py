@@ -17,6 +17,7 @@ from ._design import Design
 
 _AUTHORS_AND_YEAR = re.compile(r"((?:[A-Z][\w’'-]+(?:,? and |, | )?)+(?:et al\. )?)\((\d{4}[a-z]?)\)")
 _LEAD_IN = re.compile(r"^[^()]*(: |\bas in )")  # What a citation is for, which has no place in a list of references.
+_NOUN_PHRASE = re.compile(r"(the|an?|\w+['’]s) ")
 _MOST_FORMULAS = 3
 _COVERAGE = {
     "abundance": ("Good (1953)", "Good (1953), Biometrika 40, 237–264"),
@@ -43,7 +44,10 @@ def written(
         sentence = f"Sample coverage was estimated following {listed(authors)}."
         richness.append(ReportProse(methods=sentence, citation="; ".join(citations)))
     versions = {name: version for results in named for r in results for name, version in r.versions.items()}
-    software = [*(f"{name} {version}" for name, version in versions.items()), f"Python {platform.python_version()}"]
+    software = [
+        *(f"{name} {_release(version)}" for name, version in versions.items()),
+        f"Python {platform.python_version()}",
+    ]
     parts = [*richness, *(sections := [part for part in sections if part.methods])]
     paragraphs = [
         " ".join(_data(design, answers)),
@@ -59,6 +63,11 @@ def sources_of(results: Iterable[Estimate], registry: Registry) -> list[tuple[st
     """Each method, with its citation."""
     each = {(result.method, repr(result.options)): result for result in results}.values()
     return sorted((label(result, registry), registry.estimators[result.method].citation) for result in each)
+
+
+def _release(version: str) -> str:
+    """Without a local label such as +all, which tells only how it was packaged."""
+    return version.partition("+")[0]
 
 
 def _is_reference(source: str) -> bool:
@@ -91,7 +100,8 @@ def _data(design: Design, answers: Sequence[Estimate]) -> Iterator[str]:
     if design.groups:
         yield (
             f"Each {design.noun} was analysed by itself, and we report the mean and standard deviation over the "
-            f"{design.noun}s{' of each group' * (design.by is not None)}."
+            f"{design.noun}s{' of each group' * (design.by is not None)}. The intervals of single {design.noun}s, described "
+            "below, are tabulated separately."
         )
         yield from filter(None, [design.omission()])
 
@@ -125,10 +135,10 @@ def _estimating(design: Design, answers: Sequence[Estimate], registry: Registry)
         yield ReportProse(methods=" ".join(sentences), citation=estimator.citation)
         if bounded := [result for result in results if result.lower is not None]:
             se = registry.se_methods[str(bounded[0].se_method)]
-            found = f"The {level(first.level)} {'intervals were' if len(bounded) > 1 else 'interval was'} found"
-            way = _introduced(se, bounded, bounded[0].se_options, design.noun)
+            found = f"The {level(first.level)} {'intervals were' if len(bounded) > 1 else 'interval was'} given"
+            way = _introduced(se, bounded, bounded[0].se_options, design.noun, by_name=False)
             yield ReportProse(
-                methods=f"{found}{share(len(bounded)) * (len(bounded) < len(results))} with {way}", citation=se.citation
+                methods=f"{found}{share(len(bounded)) * (len(bounded) < len(results))} by {way}", citation=se.citation
             )
         elif answered:
             yield ReportProse(methods="No interval was calculated.")
@@ -162,13 +172,23 @@ def _cited(method: Estimator | SEMethod) -> str:
 
 
 def _introduced(
-    method: Estimator | SEMethod, results: Sequence[Estimate], options: Mapping[str, Any], noun: str
+    method: Estimator | SEMethod,
+    results: Sequence[Estimate],
+    options: Mapping[str, Any],
+    noun: str,
+    *,
+    by_name: bool = True,
 ) -> str:
-    """The end of a sentence that names, cites and describes a method, and another for its options."""
+    """The end of a sentence that names, cites and describes a method, and another for its options.
+
+    Unless it is wanted `by_name`, a description that is a noun phrase stands for the name, which is only a flag's.
+    """
     counts: dict[str, int] = defaultdict(int)
     for result in results:
         counts[continued(method.summary_for(result).rstrip("."), method.citation)] += 1
     glosses = [f"for {counted(count, noun)}, " * (len(counts) > 1) + gloss for gloss, count in counts.items() if gloss]
     text = f"the method “{method.name}”{_cited(method)}{': ' * bool(glosses)}{'; '.join(glosses)}."
+    if not by_name and len(glosses) == 1 and _NOUN_PHRASE.match(glosses[0]):
+        text = f"{glosses[0]}{_cited(method)}."
     options = {key: value for key, value in options.items() if value is not None}
     return f"{text} Its settings were {settings(options)}." if options else text

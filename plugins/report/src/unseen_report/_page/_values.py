@@ -53,7 +53,11 @@ def of_groups(design: Design, columns: Mapping[str, Values], caption: str) -> Ta
     key = f"Means per {design.noun}, with the standard deviation between {design.noun}s in brackets."
     key = f"{key} {design.omission()}".strip()
     key += " n counts those that have a value." * any(cell.aside for row in rows for cell in row)
-    return Table([design.by or "Group", f"{design.noun.capitalize()}s", *columns], rows, f"{key} {caption}".strip())
+    if any(_with_limits(value)[1] is not None for values in columns.values() for value in values):
+        caption += f" The intervals of single {design.noun}s are under “Each {design.noun}”."
+    return Table(
+        [design.by or "Group", f"{design.noun.capitalize()}s", *columns], rows, f"{key} {caption.strip()}".strip()
+    )
 
 
 def of_samples(design: Design, columns: Mapping[str, Values], caption: str, level: str) -> Table:
