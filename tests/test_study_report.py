@@ -299,3 +299,25 @@ def test_the_methods_hold_nothing_that_only_a_user_of_the_package_would_understa
 def test_a_one_sided_limit_is_called_one():
     page = report(Sample.from_histories({"100": 90, "010": 70, "001": 30, "110": 25, "101": 14}), ["auto", "chao2"])
     assert "one-sided 95% confidence limit, whereas the interval is two-sided" in text_of(page, "answer")
+
+
+def test_one_precision_serves_a_sentence_and_a_column_of_coverages():
+    class Two(unseen.ReportSection):
+        name = "two"
+
+        def blocks(self, data, options):
+            yield unseen.ReportValues({"x": [(95.2, 85.1, 107.3), (75.8, 67.8, 84.4)]}, finding="first")
+            yield unseen.ReportValues({"y": [(95.2, 85.1, 107.3), (1.31, 1.22, 1.44)]}, finding="second")
+
+    samples = [Sample.from_counts([1, 1, 2, 3, n], name=name) for name, n in [("a", 93), ("b", 993)]]
+    page = text_of(report(samples, ["chao1", "ace"], detail=[], registry=registry_of(Two())))
+    assert "first is 95 (95% interval 85 to 107) in a and 76 (68 to 84) in b." in page
+    assert "second is 95.2 (95% interval 85.1 to 107.3) in a and 1.3 (1.2 to 1.4) in b." in page
+    assert re.search(r" 100 98\.0% .* 1,000 99\.8% ", page)
+
+
+def test_a_p_value_is_the_same_in_its_sentence_and_its_table():
+    page = report(in_groups("A", "B"), ["chao1", "ace"], detail=[])
+    told = re.findall(r"; p [=<] ([\d.]+)\)", text_of(page, "overview"))
+    assert len(told) == 2
+    assert all(re.search(rf">(&lt;)?{p}</td>", page) for p in told)

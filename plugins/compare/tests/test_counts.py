@@ -402,3 +402,13 @@ def test_a_notebook_shows_both_sentences_in_the_studys_words(files):
         assert "B class" in shown
         assert "classes" not in shown
     assert "OTU" not in result.model_dump_json()
+
+
+def test_the_text_has_one_precision_and_plain_english():
+    rows = ["a,53.3,1,A", "b,53.4,1,A", "c,53.2,1,A", "d,42.3,1,B", "e,62.3,1,B", "f,52.3,1,B", "g,5,1,", "h,6,1,"]
+    text = "\n".join(["sample,estimate,se,group", *rows])
+    shown = " ".join(run("compare", "--estimates", "--formula", "group", input=text).stdout.split())
+    assert "group A (mean 53) and group B (mean 52): the difference is 1 class (" in shown
+    assert "Left out 2 samples (g and h), each because the metadata gives it no group." in shown
+    assert re.search(r"beyond their errors: \d\d\.\d \(SD", shown)
+    assert re.search(r"group\[B\] [-\d ]+ ([\d.]+) Global", shown)[1] == re.search(r"p = ([\d.]+)\)", shown)[1]

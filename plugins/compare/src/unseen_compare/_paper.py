@@ -12,7 +12,7 @@ from . import _text
 from ._caveats import EXACT, FILTERED, LEADING
 from ._cells import number
 from ._results import Coefficient, Comparison, Pair, label, summaries
-from ._summary import DOUBTS, of_lower_bounds, percent, quantity
+from ._summary import DOUBTS, because, of_lower_bounds, p_figure, percent, quantity
 
 _HOLM = "Holm (1979), Scandinavian Journal of Statistics 6, 65–70"
 _COVERAGE = "Chao and Jost (2012), Ecology 93, 2533–2547"
@@ -80,11 +80,11 @@ def _pairs(result: Comparison) -> Iterator[str | ReportTable]:
     others = {(*pair.first, name(pair)): pair for pair in beside.pairs} if beside else {}
     rows = []
     for pair in result.pairs:
-        row = {"Pair": name(pair), what: _effect(result, pair), "p": _p(pair.adjusted_p_value)}
+        row = {"Pair": name(pair), what: _effect(result, pair), "p": p_figure(pair.adjusted_p_value)}
         least = pair.adjusted_p_value
         if beside and beside.coverage and (other := others.get((*pair.first, name(pair)))):
             at = f"at {percent(beside.coverage)} coverage"
-            row |= {f"{what} {at}": _effect(result, other), f"p {at}": _p(other.adjusted_p_value)}
+            row |= {f"{what} {at}": _effect(result, other), f"p {at}": p_figure(other.adjusted_p_value)}
             least = min(least, other.adjusted_p_value)
         if len(result.pairs) <= _MOST_PAIRS or least < 1 - result.level:
             rows.append(row)
@@ -106,13 +106,9 @@ def _effect(result: Comparison, found: Pair | Coefficient) -> tuple[float, ...]:
     return tuple(math.exp(min(end, 700)) for end in ends) if result.scale == "log" else ends
 
 
-def _p(p: float) -> float:
-    return float(f"{p:.3g}")
-
-
 def _coefficients(result: Comparison) -> ReportTable:
     what = "Factor" if result.scale == "log" else "Coefficient"
-    rows = [{"Term": c.term, what: _effect(result, c), "p": _p(c.p_value)} for c in result.coefficients]
+    rows = [{"Term": c.term, what: _effect(result, c), "p": p_figure(c.p_value)} for c in result.coefficients]
     levels = listed(f"{column} {level}" for column, level in result.reference.items())
     return ReportTable(rows, f"Levels are compared with {levels}. " * bool(levels) + _intervals(result))
 
@@ -193,8 +189,7 @@ def _left_out(result: Comparison) -> Iterator[str]:
     reasons = {item.sample: item.reason.partition(". ")[0].rstrip(".") for item in result.excluded}
     for reason, count in Counter(reasons.values()).items():
         names = listed((name for name, why in reasons.items() if why == reason), most=_MOST_NAMED)
-        why = reason[0].lower() + reason[1:]
         if count > 1:
-            yield f"The comparison left out {count:,} samples ({names}), each because {why}."
+            yield f"The comparison left out {count:,} samples ({names}), each {because(reason)}."
         else:
-            yield f"The comparison left out sample {names}, because {why}."
+            yield f"The comparison left out sample {names}, {because(reason)}."

@@ -68,7 +68,9 @@ def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> st
     low, high = sorted(means, key=lambda mean: mean.mean)
     sign = 1 if high.levels == pair.first else -1
     gap = _gap(result, sign * pair.estimate, sign * pair.lower, sign * pair.upper, pair.p_value)
-    sizes = zip((high, low), _means(high, low), strict=True)
+    # A difference is in the means' units, and gives them its precision.
+    ends = (high.lower, high.upper) if result.scale == "log" else (pair.estimate, pair.lower, pair.upper)
+    sizes = zip((high, low), rounded(*ends, beside=[high.mean, low.mean])[-2:], strict=True)
     first, second = (f"{_named(m.levels)} (mean {size})" for m, size in sizes)
     if _clear(result, pair.p_value):
         return f"{what} is higher in {first} than in {second}, by {gap}."
@@ -77,7 +79,8 @@ def _two(result: Comparison, what: str, means: Sequence[Mean], pair: Pair) -> st
 
 def _many(result: Comparison, what: str, means: Sequence[Mean], pairs: Sequence[Pair], test: Test | None) -> str:
     low, *_, high = sorted(means, key=lambda mean: mean.mean)
-    least, most = _means(low, high)
+    vaguer = max(low, high, key=lambda mean: mean.upper - mean.lower)
+    least, most = rounded(vaguer.lower, vaguer.upper, beside=[low.mean, high.mean])[-2:]
     span = f"from {least} in {_brief(low.levels)} to {most} in {_brief(high.levels)}"
     by = listed(low.levels)
     clear = sorted((pair for pair in pairs if _clear(result, pair.adjusted_p_value)), key=lambda p: p.adjusted_p_value)
@@ -115,11 +118,6 @@ def _brief(levels: dict[str, str]) -> str:
     return label(levels) if label(levels)[:1].isalpha() else _named(levels)
 
 
-def _means(first: Mean, second: Mean) -> list[str]:
-    """At the precision of the first one's interval."""
-    return rounded(first.lower, first.upper, beside=[first.mean, second.mean])[2:]
-
-
 def _weakened(means: Sequence[Mean], clearest: Pair) -> str:
     """Names the least certain level, if it is smaller than both of those that clearly differ."""
     vague = max(means, key=lambda mean: mean.upper - mean.lower)
@@ -147,6 +145,7 @@ def _gap(result: Comparison, estimate: float, one: float, other: float, p: float
 
 def _with_interval(result: Comparison, *values: float, unit: str = "", more: str = "") -> str:
     estimate, lower, upper = rounded(*values)
+    unit = " class" if unit == " classes" and estimate.lstrip("-") == "1" else unit
     mark = "%" * (unit == "%")
     return f"{estimate}{unit} ({100 * result.level:g}% interval {lower}{mark} to {upper}{mark}{more})"
 
@@ -166,4 +165,13 @@ def percent(share: float) -> str:
 
 
 def p_value(p: float) -> str:
-    return "p < 0.0001" if p < 1e-4 else f"p = {p:.3g}"
+    return f"p = {p_figure(p)}".replace("= <", "< ")
+
+
+def p_figure(p: float) -> str:
+    """The same in every sentence and table."""
+    return "<0.0001" if p < 1e-4 else f"{p:.3g}"
+
+
+def because(reason: str) -> str:
+    return f"because {reason[0].lower()}{reason[1:]}"

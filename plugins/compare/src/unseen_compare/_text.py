@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from unseen import Caveat, ReportTable
-from unseen.toolkit import rounded
+from unseen.toolkit import listed, rounded
 
 from ._caveats import LEADING, NO_SINGLETONS
 from ._results import Coefficient, Comparison, Pair, Test, label, summaries
-from ._summary import of_lower_bounds, p_value, percent
+from ._summary import because, of_lower_bounds, p_figure, p_value, percent, shown
 
 _INTERVALS = {
     "robust": "from robust (CR2) errors",
@@ -74,12 +74,12 @@ def _means(result: Comparison) -> ReportTable:
 
 def _pairs(result: Comparison) -> ReportTable:
     log, beside = result.scale == "log", result.at_equal_coverage
-    others = {_pair(pair, log): pair.adjusted_p_value for pair in beside.pairs} if beside else {}
+    others = {_pair(pair, log): p_figure(pair.adjusted_p_value) for pair in beside.pairs} if beside else {}
     rows = []
     for pair in result.pairs:
         row = _named(result, pair.first, _pair(pair, log)[1])
         row |= _ratios(pair) if log else {"difference": pair.estimate, "lower": pair.lower, "upper": pair.upper}
-        row["p"] = pair.adjusted_p_value
+        row["p"] = p_figure(pair.adjusted_p_value)
         if beside and beside.coverage:
             row[f"p at {percent(beside.coverage)}"] = others.get(_pair(pair, log))
         rows.append(row)
@@ -99,7 +99,7 @@ def _coefficients(result: Comparison) -> ReportTable:
     rows = []
     for c in result.coefficients:
         row: dict[str, Any] = {"term": c.term, "estimate": c.estimate, "SE": c.se, "lower": c.lower, "upper": c.upper}
-        row["p"] = c.p_value
+        row["p"] = p_figure(c.p_value)
         if result.scale == "log":
             row |= {key: None if c.term == "Intercept" else x for key, x in _ratios(c).items()}
         rows.append(row)
@@ -122,7 +122,7 @@ def findings(result: Comparison) -> list[str]:
     if result.between_variance or result.correction != "robust":
         variances["samples, beyond their errors"] = result.between_variance
     for name, variance in variances.items():
-        lines.append(f"Variance between {name}: {variance:.6g} (SD {math.sqrt(variance):.3g}).")
+        lines.append(f"Variance between {name}: {shown(variance)} (SD {shown(math.sqrt(variance))}).")
     if result.homogeneity and result.correction != "robust":
         lines.append(f"Test of homogeneity, that the errors explain all the scatter: {_shown(result.homogeneity)}.")
     return lines
@@ -140,13 +140,16 @@ def warnings(result: Comparison) -> list[Caveat]:
     by_reason = defaultdict(list)
     for item in result.excluded:
         by_reason[item.reason].append(item.sample)
-    notes = [
-        Caveat("excluded", f"Left out{' each of' * (len(names) > 1)} {', '.join(names)}: {why}")
-        for why, names in by_reason.items()
-    ]
+    notes = [Caveat("excluded", _left_out(names, why)) for why, names in by_reason.items()]
     beside, named = result.at_equal_coverage, {item.sample for item in result.excluded}
     if beside and (more := [item.sample for item in beside.excluded if item.sample not in named]):
         notes.append(Caveat("excluded", f"Left out at equal coverage only: {', '.join(more)}."))
     if beside and NO_SINGLETONS in beside.warnings:
         notes.append(NO_SINGLETONS)
     return sorted([*notes, *result.warnings], key=lambda warning: warning.code not in LEADING)
+
+
+def _left_out(names: list[str], why: str) -> str:
+    if len(names) == 1:
+        return f"Left out {names[0]}: {why}"
+    return f"Left out {len(names):,} samples ({listed(names)}), each {because(why)}"

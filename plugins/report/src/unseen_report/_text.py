@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from unicodedata import east_asian_width
 
@@ -47,11 +47,12 @@ def counted(count: float, one: str, many: str = "") -> str:
     return f"{whole(count)} {one if count == 1 else many or one + 's'}"
 
 
-def percent(share: float) -> str:
-    """Rounding never reaches 0% or 100%."""
+def percent(share: float, among: Iterable[float] = ()) -> str:
+    """Rounding never reaches 0% or 100%. It has the precision that the others `among` which it stands need."""
     if 0 < share < 0.01:
         return "under 1%"
-    return f"{share:.{-math.floor(math.log10(1 - share)) - 1 if 0.99 < share < 1 else 0}%}"
+    highest = max((other for other in (share, *among) if other < 1), default=0)
+    return f"{share:.{-math.floor(math.log10(1 - highest)) - 2 if highest > 0.99 else 0}%}"
 
 
 def level(confidence: float) -> str:
@@ -68,6 +69,22 @@ def with_limits(estimate: float | None, lower: float | None, upper: float | None
         return MISSING, ""
     middle, low, high = rounded(estimate, lower, upper, most=most)
     return middle, "" if lower is None else limits(low, None if upper is None else high)
+
+
+def alike(values: Sequence[tuple[float, float | None, float | None]], most: int) -> list[tuple[str, str]]:
+    """As `with_limits`, at one precision: that of the vaguest, as long as the surest loses only one digit by it."""
+    decimals = [len(with_limits(*value, most)[0].partition(".")[2]) for value in values]
+    if not decimals:
+        return []
+    shared = max(min(decimals), max(decimals) - 1)
+    surest = values[decimals.index(max(decimals))]
+    found = []
+    for value, own in zip(values, decimals, strict=True):
+        middle, low, high = (
+            rounded(*value, most=shared) if own >= shared else rounded(*surest, beside=value, most=shared)[3:]
+        )
+        found.append((middle, "" if value[1] is None else limits(low, None if value[2] is None else high)))
+    return found
 
 
 def target(results: Iterable[Estimate]) -> str:

@@ -144,7 +144,8 @@ def samples_table(design: Design, columns: Sequence[Column], detailed: Collectio
     main, others = columns[0], [column for column in columns[1:] if column.named]
     unit, efforts = _efforts(design)
     shares = [_answer.coverage(sample, result) for sample, result in zip(design.samples, main.results, strict=True)]
-    covered = any(share is not None for share in shares)
+    known = [share for share in shares if share is not None]
+    covered, highest = bool(known), sorted(share for share in known if share < 1)[-1:]
     rows = []
     for place, (sample, result, share) in enumerate(zip(design.samples, main.results, shares, strict=True)):
         theirs = [column.results[place] for column in others]
@@ -159,7 +160,7 @@ def samples_table(design: Design, columns: Sequence[Column], detailed: Collectio
                 limits_cell(result),
                 *(Cell(estimate_cell(r).text, r.estimate, aside=_text.interval(r)) for r in theirs),
                 Cell.of(efforts[place]),
-                *[Cell(_text.MISSING if share is None else percent(share), share)] * covered,
+                *[Cell(_text.MISSING if share is None else percent(share, highest), share)] * covered,
                 notes_cell(result, notes),
             ]
         )

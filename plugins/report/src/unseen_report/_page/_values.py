@@ -1,15 +1,16 @@
 """A number of each sample, as a table or a sentence: by the groups' means where there are replicates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean, median, stdev
-from typing import Any
+from typing import Any, TypeVar
 
 from unseen.toolkit import listed, rounded
 
-from .._text import MISSING, counted, shortened, with_limits
+from .._text import MISSING, alike, counted, shortened
 from ._blocks import Cell, Table
 from ._design import LONGEST_NAME, Design
 
+T = TypeVar("T")
 Values = Sequence[Any]  # For each sample a number, an estimate with its limits, or None.
 
 _MOST_TOLD = 4  # Of more groups than this, a sentence gives the lowest and the highest.
@@ -85,15 +86,17 @@ def told(design: Design, what: str, values: Values, level: str, most: int = 4) -
         means = [(name, known) for name, places in design.groups.items() if (known := _known(values, places))]
         texts = _means_and_sds([known for _, known in means], "SD ")
         parts = [(fmean(known), text, name) for text, (name, known) in zip(texts, means, strict=True)]
-        subject = f"The mean {what} per {design.noun}"
+        parts, count, subject = _shown(parts, lambda part: part[0]), len(parts), f"The mean {what} per {design.noun}"
         if lacking := [place for places in design.groups.values() for place in places if not _known(values, [place])]:
             subject += f", leaving out {counted(len(lacking), design.noun)} with no value ({design.named(lacking)}),"
     else:
         parts, subject = [], f"The {what}"
-        for name, (estimate, lower, upper) in zip(design.names, map(_with_limits, values), strict=True):
-            if estimate is not None:
-                text, interval = with_limits(estimate, lower, upper, most)
-                parts.append((estimate, f"{text} ({level} interval {interval})" if interval else text, name))
+        each = zip(map(_with_limits, values), design.names, strict=True)
+        found = [((estimate, lower, upper), name) for (estimate, lower, upper), name in each if estimate is not None]
+        shown = _shown(found, lambda item: item[0][0])
+        for (value, name), (text, interval) in zip(shown, alike([value for value, _ in shown], most), strict=True):
+            parts.append((value[0], f"{text} ({level} interval {interval})" if interval else text, name))
+        count = len(found)
     if not parts:
         return ""
     if len(design.samples) == 1:
@@ -101,11 +104,14 @@ def told(design: Design, what: str, values: Values, level: str, most: int = 4) -
     if design.groups and design.by is None:
         low, high = rounded(min(means[0][1]), max(means[0][1]), most=most)
         return f"{subject} is {parts[0][1]}, with a range of {low} to {high}."
-    ends = parts if len(parts) <= _MOST_TOLD else [min(parts), max(parts)]
-    phrases = [f"{text} in {_placed(design, name)}" for _, text, name in ends]
+    phrases = [f"{text} in {_placed(design, name)}" for _, text, name in parts]
     if f"{level} interval " in phrases[0]:
         phrases[1:] = [phrase.replace(f"({level} interval ", "(", 1) for phrase in phrases[1:]]
-    return f"{subject} is {listed(phrases)}." if ends is parts else f"{subject} runs from {' to '.join(phrases)}."
+    return f"{subject} is {listed(phrases)}." if count == len(parts) else f"{subject} runs from {' to '.join(phrases)}."
+
+
+def _shown(items: list[T], size: Callable[[T], float]) -> list[T]:
+    return items if len(items) <= _MOST_TOLD else [min(items, key=size), max(reversed(items), key=size)]
 
 
 def _placed(design: Design, name: str) -> str:
