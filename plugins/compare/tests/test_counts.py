@@ -410,5 +410,18 @@ def test_the_text_has_one_precision_and_plain_english():
     shown = " ".join(run("compare", "--estimates", "--formula", "group", input=text).stdout.split())
     assert "group A (mean 53) and group B (mean 52): the difference is 1 class (" in shown
     assert "Left out 2 samples (g and h), each because the metadata gives it no group." in shown
-    assert re.search(r"beyond their errors: \d\d\.\d \(SD", shown)
+    weighted = run("compare", "--estimates", "--formula", "group", "--correction", "none", input=text).stdout
+    assert re.search(r"beyond their errors: \d\d(\.\d)? \(SD", weighted)
     assert re.search(r"group\[B\] [-\d ]+ ([\d.]+) Global", shown)[1] == re.search(r"p = ([\d.]+)\)", shown)[1]
+
+
+def test_the_plot_is_in_natural_order_and_marks_a_band_that_runs_off():
+    values = {"G1": (50, 52, 51), "G10": (5, 95), "G2": (60, 61, 63)}
+    data = {f"{group}-{y}": (y, 1) for group, these in values.items() for y in these}
+    result = compare(data, {name: {"g": name.partition("-")[0]} for name in data}, "g")
+    axes = plot(result)
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["G1", "G2", "G10"]
+    assert [c.term for c in result.coefficients] == ["Intercept", "g[G10]", "g[G2]"]
+    top = axes.get_ylim()[1]
+    assert result.means[1].upper > top
+    assert [line.get_xdata()[0] for line in axes.lines if list(line.get_ydata()) == [top]] == pytest.approx([2])

@@ -4,9 +4,9 @@ Plugins know this as `unseen.toolkit.figures`. matplotlib is imported on use, an
 """
 
 from ._drawing import drawing, file_format, rendered
-from ._key import Key, remember
+from ._key import Key, natural, remember
 from ._legend import legend, shortened
-from ._pens import GREY, INK, PALE, Pen, pen
+from ._pens import GREY, INK, PALE, Pen, interleaved, pen
 from ._scales import coverage_axis, number_axis
 
 __all__ = [
@@ -18,7 +18,9 @@ __all__ = [
     "coverage_axis",
     "drawing",
     "file_format",
+    "interleaved",
     "legend",
+    "natural",
     "number_axis",
     "pen",
     "remember",

@@ -82,7 +82,7 @@ class Key:
         if not present - {None}:
             return None
         every = present | set(known.values()) if present - {None} <= set(known.values()) else present
-        names = sorted((name for name in every if name is not None), key=_natural)
+        names = sorted((name for name in every if name is not None), key=natural)
         if len(present) > _MOST_GROUPS:
             self.title = f"{len(present):,} groups are too many to tell apart"
             return None
@@ -148,7 +148,7 @@ def _is_absent(group: object) -> bool:
     return group is None or is_missing(str(group))
 
 
-def _natural(name: str) -> tuple[list[Any], str]:
-    """So that `day 2` comes before `day 10`."""
+def natural(name: str) -> tuple[list[Any], str]:
+    """A key for sorting names, so that `day 2` comes before `day 10`."""
     parts = re.split(r"([0-9]{1,30})", name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name

@@ -11,7 +11,7 @@ from unseen.toolkit import listed, rounded
 from . import _text
 from ._caveats import EXACT, FILTERED, LEADING
 from ._cells import number
-from ._results import Coefficient, Comparison, Pair, label, summaries
+from ._results import Coefficient, Comparison, Pair, label, shown_means, summaries
 from ._summary import DOUBTS, because, of_lower_bounds, p_figure, percent, quantity
 
 _HOLM = "Holm (1979), Scandinavian Journal of Statistics 6, 65–70"
@@ -52,7 +52,7 @@ def _intervals(result: Comparison) -> str:
 def _means(result: Comparison) -> ReportTable:
     rows: dict[tuple[Any, ...], dict[str, Any]] = {}
     several = len({tuple(mean.levels) for mean in result.means}) > 1
-    for mean in result.means:
+    for mean in shown_means(result):
         by = ":".join(mean.levels)
         row = {"By": by, "Group": label(mean.levels)} if several else {by or "Group": label(mean.levels)}
         counts = {"Samples": mean.samples} | ({} if mean.subjects is None else {"Subjects": mean.subjects})

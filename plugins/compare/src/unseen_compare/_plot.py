@@ -3,16 +3,15 @@
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
 import unseen
 from unseen.toolkit import figures
 
-from ._cells import number
 from ._fit import Floats
-from ._results import Comparison, Member
+from ._results import Comparison, Member, level_order
 from ._summary import quantity
 
 _MOST_PANELS, _MOST_LINES, _MOST_LABELS = 4, 10, 60
@@ -20,6 +19,9 @@ _HALF = 0.38  # of a cell's width
 _NARROWEST, _HEIGHT = 3.6, 3.6  # inches: one column of a journal
 _ALONE = 5.0  # inches: a panel with a legend of its own
 _GREY = figures.Pen(figures.GREY)
+_UP: Final = 6  # matplotlib's carets, whose tip is at the point
+_DOWN: Final = 7
+_ARROW: dict[str, Any] = {"color": figures.GREY, "markersize": 5, "markeredgewidth": 0, "linestyle": ""}
 
 Cell = tuple[str, ...]
 Pens = Mapping[str, figures.Pen]  # by the sample's name
@@ -90,7 +92,7 @@ def _panel(axes: Any, comparison: Comparison, by: str | None, key: figures.Key) 
     from matplotlib.patches import Patch
 
     categories, quantities = _covariates(comparison)
-    pens = _pens(comparison, key)
+    pens, earlier = _pens(comparison, key), len(axes.collections)
     if by in quantities:
         adjusted = False
         _against(axes, comparison, str(by), pens)
@@ -106,7 +108,10 @@ def _panel(axes: Any, comparison: Comparison, by: str | None, key: figures.Key) 
     point = Line2D([], [], color=figures.GREY, marker="o", markersize=3.5, linestyle="")
     mean = (Patch(**_GREY.band()), Line2D([], [], color=figures.GREY))
     what = "Adjusted mean" if adjusted else "Mean"
-    return [(point, "Estimate ± SE"), (mean, f"{what}, {100 * comparison.level:g}% interval")]
+    notes = [(point, "Estimate ± SE"), (mean, f"{what}, {100 * comparison.level:g}% interval")]
+    if _mark_cut_off(axes, axes.collections[earlier:]):
+        notes.append((Line2D([], [], marker=_UP, **_ARROW), "Runs off the scale"))
+    return notes
 
 
 def _pens(comparison: Comparison, key: figures.Key) -> Pens:
@@ -132,13 +137,8 @@ def _cells(comparison: Comparison, columns: Sequence[str]) -> dict[Cell, list[Me
     cells: dict[Cell, list[Member]] = {}
     for member in comparison.samples:
         cells.setdefault(tuple(str(member.covariates[column]) for column in columns), []).append(member)
-    firsts = {column: level for mean in reversed(comparison.means) for column, level in mean.levels.items()}
-    firsts |= comparison.reference
-
-    def rank(cell: Cell) -> list[tuple[bool, float, str]]:
-        return [(x != firsts.get(column), number(x) or 0, x) for column, x in zip(columns, cell, strict=True)]
-
-    return {cell: cells[cell] for cell in sorted(cells, key=rank)}
+    order = level_order(comparison)
+    return {cell: cells[cell] for cell in sorted(cells, key=lambda cell: order(dict(zip(columns, cell, strict=True))))}
 
 
 def _in_cells(axes: Any, comparison: Comparison, columns: Sequence[str], pens: Pens) -> bool:
@@ -222,3 +222,15 @@ def _fit_axis(axes: Any, comparison: Comparison) -> None:
         margin = 0.05 * (high - low or 1)
         axes.set_ylim(max(low - margin, 0), high + margin)
     figures.number_axis(axes.yaxis)
+
+
+def _mark_cut_off(axes: Any, intervals: Sequence[Any]) -> bool:
+    """An arrow at the edge for each band or bar that passes it. Gives whether there is one."""
+    bottom, top = axes.get_ylim()
+    shapes = [path.vertices.T for drawn in intervals for path in drawn.get_paths()]
+    above = [(x[y > top].min() + x[y > top].max()) / 2 for x, y in shapes if (y > top).any()]
+    below = [(x[y < bottom].min() + x[y < bottom].max()) / 2 for x, y in shapes if (y < bottom).any()]
+    for places, edge, marker in ((above, top, _UP), (below, bottom, _DOWN)):
+        if places:
+            axes.plot(places, [edge] * len(places), marker=marker, clip_on=False, zorder=4, **_ARROW)
+    return bool(above or below)

@@ -1,6 +1,7 @@
 """What a comparison holds."""
 
 import textwrap
+from collections.abc import Callable
 from html import escape
 from typing import Any, Literal, get_args
 
@@ -8,6 +9,8 @@ from pydantic import BaseModel, ConfigDict
 
 import unseen
 from unseen.toolkit import Tabular, figures, unknown
+
+from ._cells import number
 
 Scale = Literal["natural", "log"]
 Correction = Literal["robust", "knapp-hartung", "none"]
@@ -205,6 +208,18 @@ def worded(result: Comparison, text: str) -> str:
     """Our prose in the words of the study that was compared. Its own names stay."""
     names = {name for member in result.samples for cell in member.covariates.items() for name in (member.sample, *cell)}
     return figures.Key(result).words(text, keep=names)
+
+
+def level_order(result: Comparison) -> Callable[[dict[str, str]], list[Any]]:
+    """A key that sorts groups for people: the reference first, numbers by size, and G2 before G10."""
+    firsts = {column: level for mean in reversed(result.means) for column, level in mean.levels.items()}
+    firsts |= result.reference
+    return lambda levels: [(x != firsts.get(by), number(x) or 0, figures.natural(x)) for by, x in levels.items()]
+
+
+def shown_means(result: Comparison) -> list[Mean]:
+    tables, order = [tuple(mean.levels) for mean in result.means], level_order(result)
+    return sorted(result.means, key=lambda mean: (tables.index(tuple(mean.levels)), order(mean.levels)))
 
 
 def label(levels: dict[str, str]) -> str:

@@ -9,7 +9,7 @@ from unseen import Caveat, ReportTable
 from unseen.toolkit import listed, rounded
 
 from ._caveats import LEADING, NO_SINGLETONS
-from ._results import Coefficient, Comparison, Pair, Test, label, summaries
+from ._results import Coefficient, Comparison, Pair, Test, label, shown_means, summaries
 from ._summary import because, of_lower_bounds, p_figure, p_value, percent, shown
 
 _INTERVALS = {
@@ -58,7 +58,7 @@ def _means(result: Comparison) -> ReportTable:
     beside = result.at_equal_coverage
     reached = {tuple(mean.levels.items()): mean.mean for mean in beside.means} if beside else {}
     rows = []
-    for mean in result.means:
+    for mean in shown_means(result):
         row = _named(result, mean.levels, label(mean.levels)) | mean.model_dump(exclude={"levels"}, exclude_none=True)
         if beside and beside.coverage:
             at_coverage = reached.get(tuple(mean.levels.items()))

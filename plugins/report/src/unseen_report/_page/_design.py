@@ -1,6 +1,5 @@
 """What the samples are: replicates in groups, pools, or each by itself. That decides what a row of a table is."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +7,7 @@ from itertools import chain
 from typing import Self
 
 from unseen import Caveat, Estimate, Study
-from unseen.toolkit import listed
+from unseen.toolkit import figures, listed
 
 from .._analysis import names
 from .._text import counted, shortened
@@ -42,7 +41,7 @@ class Design:
             groups["No group" if sample.group is None else sample.group].append(place)
         by = (samples.by or "group") if any(sample.group is not None for sample in samples) else None
         if by is not None and len(groups) < len(samples):
-            means = {name: groups[name] for name in sorted(groups, key=_natural)}
+            means = {name: groups[name] for name in sorted(groups, key=figures.natural)}
         else:
             means = {"All": list(range(len(samples)))} if by is None and len(samples) > _MOST_ROWS else {}
         return cls(samples, names(sample.name for sample in samples), by, means)
@@ -121,8 +120,3 @@ class Design:
             example = f"For example, {concerned[0]}: " if len(set(messages.values())) > 1 else ""
             notices.append(Notice(example + next(iter(messages.values())), where))
         return notices
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    """So that day 2 comes before day 10."""
-    return [(len(part), part) if place % 2 else (0, part) for place, part in enumerate(re.split(r"(\d+)", name))]

@@ -100,8 +100,8 @@ def _data(design: Design, answers: Sequence[Estimate]) -> Iterator[str]:
     if design.groups:
         yield (
             f"Each {design.noun} was analysed by itself, and we report the mean and standard deviation over the "
-            f"{design.noun}s{' of each group' * (design.by is not None)}. The intervals of single {design.noun}s, described "
-            "below, are tabulated separately."
+            f"{design.noun}s{' of each group' * (design.by is not None)}. The intervals of single "
+            f"{design.noun}s, described below, are tabulated separately."
         )
         yield from filter(None, [design.omission()])
 
