@@ -263,3 +263,12 @@ def test_the_core_needs_matplotlib_only_to_draw_and_pyplot_never():
     """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines() == ["Figures need matplotlib, which is not installed.", "False"]
+
+
+@pytest.mark.parametrize("kind", ["curves", "profiles"])
+def test_no_group_of_a_crowd_is_drawn_under_the_others_or_smaller(kind):
+    samples = [replace(unseen.Sample.from_counts([1, 1, 2, 5, 9 + i]), group="abc"[i // 4]) for i in range(12)]
+    marked = [line for line in PLOTS[kind](samples).lines if line.get_marker() in ("o", "s", "^")]
+    assert "".join(line.get_marker() for line in marked) == "os^" * 4
+    _, square, triangle = (line.get_markersize() for line in marked[:3])
+    assert triangle**2 / 2 == pytest.approx(square**2)

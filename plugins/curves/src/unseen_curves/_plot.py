@@ -114,7 +114,7 @@ def _panel(axes: Any, lines: list[_Line], key: figures.Key, x: str, y: str) -> N
     drawn = [line for line in lines if line.points]
     banded = [line for line in drawn if line.in_front]
     highest = 0.0
-    for line in drawn:
+    for line in figures.interleaved(drawn, lambda line: line.pen):
         _draw(axes, line, x, y, len(drawn))
     for line in banded:
         if band := _band(line, x, y):

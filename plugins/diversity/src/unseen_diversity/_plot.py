@@ -97,7 +97,7 @@ def _lines(axes: Any, drawn: list[tuple[list[Diversity], figures.Pen, bool]]) ->
     from matplotlib.patches import Patch
 
     notes: list[tuple[Any, str]] = []
-    for line, pen, in_front in drawn:
+    for line, pen, in_front in figures.interleaved(drawn, lambda item: item[1]):
         q, estimate, lower, upper, observed = (
             np.array([getattr(one, name) for one in line], float)
             for name in ("q", "estimate", "lower", "upper", "observed")
