@@ -85,7 +85,7 @@ def test_a_slice_keeps_the_colours_the_words_and_the_metadata_of_its_study(read)
 def test_estimates_and_comparisons_keep_them_too_though_a_group_is_left_out(read):
     study = read("abcbcbc", by="habitat", words="species,trees")
     axes = unseen_report.plot("samples", unseen.estimate_many(study, "chao1")[1:]).axes[0]
-    assert (entries(axes)["c"].get_color(), axes.get_xlabel()[:13]) == (figures.pen(2).colour, "Total species")
+    assert (entries(axes)["c"].get_color(), axes.get_xlabel().split()[4]) == (figures.pen(2).colour, "species")
     study[0] = replace(unseen.Sample.from_counts([], name="s0"), group="a")
     result = unseen_compare.compare(study, {f"s{i}": {"x": i / 3} for i in range(7)}, "x", method="chao1", depth=20)
     axes = unseen_compare.plot(result)

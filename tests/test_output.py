@@ -70,7 +70,7 @@ def test_a_table_fits_in_a_pipe_too(run):
 @pytest.mark.parametrize("line", [COMMANDS[i] for i in (0, 3, 6, 7, 8, 9, 11)] + ["shared study.csv --matrix"])
 def test_a_workbook_holds_what_the_csv_does(run, line):
     run(f"{line} -o out.xlsx"), run(f"{line} -o out.csv")
-    cells = list(openpyxl.load_workbook("out.xlsx")["coefficients" if "compare" in command else "results"].iter_rows())
+    cells = list(openpyxl.load_workbook("out.xlsx")["coefficients" if "compare" in line else "results"].iter_rows())
     with open("out.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.reader(file))
     assert len(rows) > 1

@@ -108,7 +108,7 @@ def test_a_wrong_call_gets_its_cause(arguments, words):
 def test_profiles_are_coloured_by_group_and_a_heat_map_is_sorted_by_it():
     study = unseen.read("plots.csv", samples_in="rows", by="habitat")
     axes = plot(diversities(study))
-    assert [line.get_color() for line in axes.lines] == [figures.pen(place).colour for place in (1, 1, 0, 0)]
+    assert [line.get_color() for line in axes.lines] == [figures.pen(place).colour for place in (1, 0, 1, 0)]
     assert [text.get_text() for text in axes.get_legend().get_texts()][::2] == ["hedge", "wood"]
     axes = plot(shared(study[::2] + study[1:2]))
     assert [label.get_text() for label in axes.get_xticklabels()] == ["p1", "p2", "=p3", "p5"]

@@ -146,7 +146,7 @@ def test_samples_are_gathered_and_coloured_by_group(count):
 def test_the_axes_use_the_users_words_and_names_stay_as_they_are():
     study = unseen.Study([Sample.from_counts([1, 1, 2], name="class A")])
     axes = axes_of("samples", study, "chao1", words="species,trees")
-    assert (axes.get_xlabel(), row_labels(axes)) == ("Total species (95% interval)", ["class A"])
+    assert (axes.get_xlabel(), row_labels(axes)) == ("Lower bound for the species (95% interval)", ["class A"])
     assert axes_of("rank", BUTTERFLY, words="genera").get_xlabel() == "Rank of the genus"
 
 

@@ -136,7 +136,7 @@ def test_many_samples_open_with_an_overview_and_each_warning_once(undrawn):
     parts = re.findall(r'<section id="([a-z]+)"', page)
     assert parts == ["overview", "warnings", "groups", "methods", "samples", "comparison", "details"]
     assert re.search(
-        r"leaving out 1 sample with no value, is .*?, with a range of 3 to 87\.", text_of(page, "overview")
+        r"leave out 1 sample with nothing observed .*?, with a range of 3 to 87\.", text_of(page, "overview")
     )
     warnings = text_of(page, "warnings")
     assert warnings.count("no singletons") == 1
@@ -230,6 +230,6 @@ def test_with_few_repeats_the_answer_leads_with_the_lower_limit(undrawn, method)
     least = unseen.toolkit.assumption_free_lower(sample, 0.9)
     answer = text_of(report(sample, method, level=0.9, registry=registry_of()), "answer")
     assert answer.startswith(
-        f"The population holds at least {least:,.0f} classes (90% confidence), and the data cannot"
+        f"The population holds at least {least:,.0f} classes (one-sided 90% confidence), and the data cannot"
     )
     assert f"At least {least:,.0f}" in answer

@@ -68,7 +68,9 @@ class Curves(ReportSection):
         effort = "twice the effort" if times == _TIMES else f"{times:.3g} times the effort"
         target = f"{100 * options.target_coverage:g}% coverage"
         units = " or ".join(sorted({curve.unit for curve in grown}))
-        new = [_new(curve, result, times) for curve, result in zip(grown, data.results, strict=True)]
+        new = [_less(_limits(curve.points[0]), curve.observed) for curve in grown]
+        if fraction:
+            new = [_in_whole(own, result, times) for own, result in zip(new, data.results, strict=True)]
         columns = {f"New classes with {effort}": new}
         rest = " A forecast that reaches the whole is its estimated total, less the number observed." * any(
             _reaches_whole(result, times) for result in data.results
@@ -137,11 +139,11 @@ def _reaches_whole(result: Estimate, times: float) -> bool:
     return result.target != "lower-bound" and math.isclose(times * (result.fraction or 0), 1)
 
 
-def _new(curve: Curve, result: Estimate, times: float) -> Triple:
+def _in_whole(new: Triple, result: Estimate, times: float) -> Triple:
     if (result.fraction or 0) > 1:  # The sample is larger than its whole.
         return None, None, None
     total = result.estimate, result.lower, result.upper
-    return _less(total if _reaches_whole(result, times) else _limits(curve.points[0]), curve.observed)
+    return _less(total, result.observed) if _reaches_whole(result, times) else new
 
 
 def _source(found: Sequence[Curve]) -> str:

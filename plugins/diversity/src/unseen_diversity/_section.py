@@ -110,7 +110,7 @@ def _described(data: ReportData) -> tuple[str, ReportProse]:
         return f"Hill numbers of the whole{source}, as observed.", ReportProse(methods=methods, citation=citation)
     finite = any(result.fraction for result in data.results)
     population = ("the finite whole" if finite else "the population") + source
-    total = "lower bound" if data.results[0].target == "lower-bound" else "total"
+    total = "lower bound" if any(result.target == "lower-bound" for result in data.results) else "total"
     total += " for an endless population" * finite
     methods = (
         f"Shannon and Simpson diversity were estimated for {population} as the Hill numbers of orders 1 and 2, "
