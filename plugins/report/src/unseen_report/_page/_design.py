@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 from typing import Self
 
@@ -66,7 +67,7 @@ class Design:
     def named(self, places: Iterable[int]) -> str:
         return listed((shortened(self.names[place], LONGEST_NAME) for place in places), most=_MOST_SAMPLES_NAMED)
 
-    @property
+    @cached_property
     def pooled(self) -> bool:
         """Whether samples were added up, or taken as occasions."""
         return max(self.samples.pooled) > 1
