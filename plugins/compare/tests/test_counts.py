@@ -425,3 +425,10 @@ def test_the_plot_is_in_natural_order_and_marks_a_band_that_runs_off():
     top = axes.get_ylim()[1]
     assert result.means[1].upper > top
     assert [line.get_xdata()[0] for line in axes.lines if list(line.get_ydata()) == [top]] == pytest.approx([2])
+
+
+def test_the_groups_of_a_crowd_are_drawn_in_turns():
+    data = {f"s{i}": (100 + i * 7 % 13, 1) for i in range(120)}
+    metadata = {name: {"g": "ab"[i // 60], "x": i % 60} for i, name in enumerate(data)}
+    layers = [bars.lines[0] for bars in plot(compare(data, metadata, "g + x"), by="x").containers]
+    assert [(line.get_marker(), len(line.get_xdata())) for line in layers] == [("o", 20), ("s", 20)] * 3

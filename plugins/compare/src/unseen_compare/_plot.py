@@ -15,6 +15,7 @@ from ._results import Comparison, Member, level_order
 from ._summary import quantity
 
 _MOST_PANELS, _MOST_LINES, _MOST_LABELS = 4, 10, 60
+_IN_A_LAYER, _MOST_LAYERS = 40, 12  # A crowd is drawn in layers that each hold some of every group.
 _HALF = 0.38  # of a cell's width
 _NARROWEST, _HEIGHT = 3.6, 3.6  # inches: one column of a journal
 _ALONE = 5.0  # inches: a panel with a legend of its own
@@ -186,8 +187,12 @@ def _common(members: Sequence[Member], pens: Pens) -> figures.Pen:
 def _points(axes: Any, x: Floats, members: Sequence[Member], pens: Pens) -> None:
     estimate, se = np.array([(member.estimate, member.se) for member in members]).T
     size = 4 if len(pens) <= 100 else 2.5
-    for pen in dict.fromkeys(pens[member.sample] for member in members):
-        own = np.array([pens[member.sample] == pen for member in members])
+    layers: dict[tuple[int, figures.Pen], list[int]] = {}
+    for turn, i in enumerate(figures.interleaved(range(len(members)), lambda i: pens[members[i].sample])):
+        layers.setdefault((turn // max(_IN_A_LAYER, len(members) // _MOST_LAYERS), pens[members[i].sample]), []).append(
+            i
+        )
+    for (_, pen), own in layers.items():
         errors = [np.minimum(se, estimate)[own], se[own]]
         style = {"color": pen.colour, "markersize": size, "markeredgewidth": 0, "elinewidth": 0.7}
         axes.errorbar(x[own], estimate[own], errors, fmt=pen.marker, **style)[2][0].set_alpha(0.35)
