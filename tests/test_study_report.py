@@ -316,8 +316,17 @@ def test_one_precision_serves_a_sentence_and_a_column_of_coverages():
     assert re.search(r" 100 98\.0% .* 1,000 99\.8% ", page)
 
 
-def test_a_p_value_is_the_same_in_its_sentence_and_its_table():
+@pytest.mark.parametrize("p", [0.00018, 3e-7])
+def test_a_p_value_is_the_same_in_its_sentence_and_its_table(monkeypatch, p):
+    monkeypatch.setattr("unseen_compare._fit.Combination.p_value", p)
     page = report(in_groups("A", "B"), ["chao1", "ace"], detail=[])
     told = re.findall(r"; p [=<] ([\d.]+)\)", text_of(page, "overview"))
     assert len(told) == 2
-    assert all(re.search(rf">(&lt;)?{p}</td>", page) for p in told)
+    assert all(re.search(rf">(&lt;)?{text}</td>", page) for text in told)
+
+
+def test_a_sample_larger_than_its_whole_has_no_diversity_or_forecast():
+    samples = [Sample.from_counts([1] * 9 + [2, 2, 3, n], name=name) for name, n in [("fits", 4), ("over", 400)]]
+    page = report(samples, ["auto", "chao-lin"], population=100, detail=[])
+    assert text_of(page, "overview").count(" in fits") == 4
+    assert text_of(page, "overview").count(" in over") == 1

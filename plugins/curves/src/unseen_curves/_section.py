@@ -140,7 +140,7 @@ def _reaches_whole(result: Estimate, times: float) -> bool:
 
 
 def _in_whole(new: Triple, result: Estimate, times: float) -> Triple:
-    if (result.fraction or 0) > 1:  # The sample is larger than its whole.
+    if result.estimate is None:  # As for a sample that is larger than its whole.
         return None, None, None
     total = result.estimate, result.lower, result.upper
     return _less(total, result.observed) if _reaches_whole(result, times) else new
