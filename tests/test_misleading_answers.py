@@ -10,9 +10,10 @@ from click.testing import CliRunner
 import unseen
 from unseen import Sample
 from unseen._cli import main
-from unseen.toolkit import sample_coverage
+from unseen.toolkit import rounded, sample_coverage
 from unseen_curves import curve, curves, plot
-from unseen_diversity import diversity
+from unseen_diversity import diversities, diversity
+from unseen_report import report
 
 table = Sample.from_frequencies
 
@@ -152,3 +153,10 @@ def test_clusterings_of_one_sample_are_no_replicates():
 def test_the_names_of_lists_stay_as_they_are():
     text = "school class,individual report,count\n1,1,20\n1,0,50\n0,1,30\n"
     assert "'school class' and 'individual report'" in printed("inspect", "-", "--words", "people,records", text=text)
+
+
+def test_the_report_compares_populations_by_their_own_intervals():
+    samples = [unseen.example(f"beetles-{age}-growth") for age in ("second", "old")]
+    own = diversities(samples, 0, equal="coverage")[1]
+    assert own.lower < samples[1].observed
+    assert "{} ({} to {})".format(*rounded(own.estimate, own.lower, own.upper)) in report(samples, "auto")

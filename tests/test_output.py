@@ -107,3 +107,11 @@ def test_a_comparisons_workbook_has_a_sheet_for_each_table(tmp_path):
     assert book["means"][1] != book["means at equal coverage"][1]
     assert "lower-bounds" in [code for code, _ in book["warnings"]]
     assert sheets("--table", "pairs") == {"pairs": book["pairs"]}
+
+
+def test_a_workbooks_warnings_are_in_the_users_words(run):
+    Path("filtered.csv").write_text("3,5\n4,9\n7,2\n90,1\n")
+    run("estimate filtered.csv --layout frequencies -m chao1 --words OTUs,reads -o out.xlsx")
+    row = dict(zip(*openpyxl.load_workbook("out.xlsx").active.values, strict=True))
+    assert "No OTU was seen exactly once" in row["warnings"]
+    assert row["individuals"] == 155

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._data._errors import UsageError
+from ._terminal import worded
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's limits.
 _LARGEST_INTEGER = 10**15  # Excel keeps 15 digits.
 _NARROWEST, _WIDEST = 10, 40
+_PROSE = "warnings"  # A workbook is read by people, so this column is in their words.
 
 
 def workbook(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
@@ -26,6 +28,7 @@ def workbook(sheets: Mapping[str, Iterable[Iterable[Any]]]) -> bytes:
 
 def _fill(sheet: Any, rows: Iterable[Iterable[Any]], bold: Any) -> None:
     widths: dict[int, int] = {}
+    prose = None
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             if row >= _MOST_ROWS or column >= _MOST_COLUMNS:
@@ -35,7 +38,8 @@ def _fill(sheet: Any, rows: Iterable[Iterable[Any]], bold: Any) -> None:
             elif _is_number(cell):
                 sheet.write_number(row, column, cell)
             elif cell is not None and (text := str(cell)):
-                _write_text(sheet, row, column, text, None if row else bold)
+                prose = column if not row and text == _PROSE else prose
+                _write_text(sheet, row, column, worded(text) if column == prose else text, None if row else bold)
                 widths[column] = max(widths.get(column, _NARROWEST), min(len(text) + 2, _WIDEST))
     for column, width in widths.items():
         sheet.set_column(column, column, width)

@@ -13,7 +13,7 @@ from ._request import Request
 from ._results import Curve
 
 # The measure that an order q stands for.
-_HILL = "hill-number"
+HILL = "hill-number"
 _RICHNESS = "Richness (q = 0)"
 
 
@@ -70,7 +70,7 @@ class Index:
 def _hill(q: float, method: Method) -> Spec:
     if method.estimator is None and not method.is_chao:
         raise UsageError(f"{method.name} extrapolates only richness. For the order {q:g}, name chao or no method.")
-    return {"name": _HILL, "q": q, "estimator": method.estimator or "chao"}
+    return {"name": HILL, "q": q, "estimator": method.estimator or "chao"}
 
 
 def curves_of(sample: unseen.Sample, request: Request, indices: list[Index]) -> list[Curve]:

@@ -41,6 +41,7 @@ class Curves(ReportSection):
 
     def blocks(self, data: ReportData, options: Any) -> Iterator[str | ReportValues | ReportPlot | ReportProse]:
         from ._curves import curves
+        from ._indices import HILL
 
         # A method that can forecast does so with the options that gave its totals.
         forecasts = data.method and "populations" in data.registry.estimators[data.results[0].method].offers
@@ -104,7 +105,11 @@ class Curves(ReportSection):
         # Groups of replicates are compared by the section that tests them.
         comparable = len(set(groups)) == len(groups) and all(s.f(1) for s in data.samples if s.observed)
         if searched and len(data.samples) > 1 and comparable:
-            equal = curves_of(data.samples, equal="coverage")
+            # A forecast's band cannot go below what was seen. To compare populations, the interval must be theirs.
+            richness = {"name": HILL, "q": 0, "estimator": data.method if forecasts else None}
+            equal = curves_of(
+                data.samples, equal="coverage", index=richness if HILL in data.registry.measures else None
+            )
             if reached := next((c.points[0].coverage for c in equal if c.points[0].estimate), None):
                 at = f"{_percent(reached)} coverage"
                 why = "the highest that all reach with twice the effort"
