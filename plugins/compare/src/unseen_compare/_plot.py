@@ -189,11 +189,10 @@ def _points(axes: Any, x: Floats, members: Sequence[Member], pens: Pens) -> None
     size = 4 if len(pens) <= 100 else 2.5
     layers: dict[tuple[int, figures.Pen], list[int]] = {}
     for turn, i in enumerate(figures.interleaved(range(len(members)), lambda i: pens[members[i].sample])):
-        layers.setdefault((turn // max(_IN_A_LAYER, len(members) // _MOST_LAYERS), pens[members[i].sample]), []).append(
-            i
-        )
+        layer = turn // max(_IN_A_LAYER, len(members) // _MOST_LAYERS)
+        layers.setdefault((layer, pens[members[i].sample]), []).append(i)
     for (_, pen), own in layers.items():
-        errors = [np.minimum(se, estimate)[own], se[own]]
+        errors = [np.minimum(se, estimate)[own].tolist(), se[own].tolist()]  # matplotlib 3.8 trips on short arrays.
         style = {"color": pen.colour, "markersize": size, "markeredgewidth": 0, "elinewidth": 0.7}
         axes.errorbar(x[own], estimate[own], errors, fmt=pen.marker, **style)[2][0].set_alpha(0.35)
 

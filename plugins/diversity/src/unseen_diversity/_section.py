@@ -116,7 +116,7 @@ def _described(data: ReportData) -> tuple[str, ReportProse]:
         f"Shannon and Simpson diversity were estimated for {population} as the Hill numbers of orders 1 and 2, "
         f"{'extrapolated to the size of the whole, ' * finite}"
         "following Chao, Wang and Jost (2013) and Chao and Jost (2015), except that the unseen classes were "
-        f"given gamma-distributed abundances that agree with the estimated {total}. Their {100 * data.level:g}% "
+        f"given beta-distributed shares that agree with the estimated {total}. Their {100 * data.level:g}% "
         "intervals were found on the log scale, from the variance under the bootstrap population of Chao et "
         "al. (2014) and, for Shannon diversity, the interval of that estimate."
     )

@@ -69,7 +69,8 @@ def rows(found: Sequence[Diversity]) -> list[dict[str, Any]]:
     """The columns worth reading."""
     group = ("group",) if any(one.group not in (None, one.sample) for one in found) else ()
     place = ("size", "coverage") if any(one.size for one in found) else ()
-    keys = ("sample", *group, "index", *place, "observed", "estimate", "lower", "upper")
+    sample = ("sample",) if len({one.sample for one in found}) > 1 else ()
+    keys = (*sample, *group, "index", *place, "observed", "estimate", "lower", "upper")
     return [{key: _shown(key, getattr(one, key)) for key in keys} for one in found]
 
 
@@ -85,6 +86,8 @@ def explanation(found: Sequence[Diversity]) -> str:
     text += [_FORMS[form] for form in dict.fromkeys(one.form for one in found)]
     if len({one.sample for one in found}) > 1:
         text.append("Each sample is taken by itself, not pooled with the others.")
+    elif found[0].sample:
+        text.insert(0, f"{found[0].sample}:")
     return " ".join(text)
 
 
