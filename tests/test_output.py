@@ -115,3 +115,9 @@ def test_a_workbooks_warnings_are_in_the_users_words(run):
     row = dict(zip(*openpyxl.load_workbook("out.xlsx").active.values, strict=True))
     assert "No OTU was seen exactly once" in row["warnings"]
     assert row["individuals"] == 155
+
+
+def test_a_narrow_table_keeps_an_observed_count_that_is_not_the_samples(run):
+    text = run("estimate --example butterfly -m chao1:singletons=predicted", COLUMNS="70").stdout
+    assert "620 classes observed" in text
+    assert re.search(r"predicted\*?\s+502 ", text)

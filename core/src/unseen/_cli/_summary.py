@@ -29,7 +29,7 @@ def as_table(
     if len(samples) == 1:
         lines += [*paragraph(_opening(samples[0], results), width), ""]
     columns = _columns(results, labels, name_samples=len(samples) > 1)
-    said = _make_room(columns, results, len(samples), output._table_width)
+    said = _make_room(columns, results, samples, output._table_width)
     lines += table(list(columns), list(zip(*columns.values(), strict=True)), output._table_width)
     if said:
         lines += ["", *paragraph(" ".join(said), width)]
@@ -71,7 +71,7 @@ def _opening(sample: Sample, results: Sequence[Estimate]) -> str:
 
 
 def _make_room(
-    columns: dict[str, list[str]], results: Sequence[Estimate], samples: int, width: int | None
+    columns: dict[str, list[str]], results: Sequence[Estimate], samples: Sequence[Sample], width: int | None
 ) -> list[str]:
     """Take out the columns that a narrow table can spare. Gives the sentences that stand in for them."""
 
@@ -79,7 +79,7 @@ def _make_room(
         return not fits(list(columns), list(zip(*columns.values(), strict=True)), width)
 
     said = []
-    if is_cramped() and samples == 1 and len(set(columns["observed"])) == 1:
+    if is_cramped() and len(samples) == 1 and all(result.observed == samples[0].observed for result in results):
         del columns["observed"]  # The opening sentence has it.
     if is_cramped() and len(results) > 1:
         formulas = {result.formula for result in results} - {""}
