@@ -11,7 +11,7 @@ import numpy as np
 from .._contract._catalogues import Catalogues
 from .._contract._fit import BatchFit
 from .._contract._protocols import SEMethod
-from .._contract._results import normal_quantile
+from .._contract._results import log_normal
 from .._contract._tabular import Tabular, data_frame
 from .._data._batch import Batch, Floats, lumped, subset
 from .._data._caveat import Caveat
@@ -122,15 +122,7 @@ def _on_arrays(plan: Plan, batch: Batch) -> tuple[BatchFit, Floats] | None:
         return None
     observed = trusted_classes(batch, fit)
     variance = variances(plan, batch, fit)
-    numbers = np.array([observed + fit.unseen, *_log_normal(variance, observed, fit.unseen, plan.level)])
+    numbers = np.array([observed + fit.unseen, *log_normal(variance, observed, fit.unseen, plan.level)])
     if plan.se:
         numbers[:, np.isnan(variance)] = np.nan  # These rows are taken again, one at a time.
     return fit, numbers
-
-
-def _log_normal(variance: Floats, observed: Floats, unseen: Floats, level: float) -> tuple[Floats, Floats, Floats]:
-    """`Interval.from_variance`, on arrays."""
-    variance = np.where((unseen >= 1e-9) & (variance > 0) & (variance < np.inf), variance, np.nan)
-    with np.errstate(all="ignore"):
-        spread = np.exp(normal_quantile(level) * np.sqrt(np.log1p(variance / unseen / unseen)))
-        return np.sqrt(variance), observed + unseen / spread, observed + unseen * spread

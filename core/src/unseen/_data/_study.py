@@ -29,8 +29,8 @@ class Study(list[Sample]):
 
     @classmethod
     def _of(cls, members: Sequence[Member], notes: Iterable[str], words: Words | None = None) -> "Study":
-        study = cls((member.sample for member in members), notes)
-        study._known, study._words = list(members), Words.of(words)
+        study = cls((member.sample for member in members), notes, words)
+        study._known = list(members)
         return study
 
     def _members(self, samples: Iterable[Sample] | None = None) -> list[Member]:

@@ -29,7 +29,7 @@ def shown_by(roles: Sequence[Role], classes: Sequence[str] | None, stated: Words
     """The file's words. `stated` are its format's, which serve where the file itself shows none."""
     headings = [role.heading for role in roles if role.role in ("the class", "names of classes")]
     kind = _numbered(classes) or _heading(headings, _OF_CLASSES) or _spelled(classes, stated)
-    amount = _heading((role.heading for role in roles if role.role in ("the count", "counts")), _OF_INDIVIDUALS)
+    amount = _heading((role.heading for role in roles if role.role == "the count"), _OF_INDIVIDUALS)
     implied = _IMPLIED.get(kind, "") if stated.individuals == Words().individuals else ""
     return Words.of([kind, amount or implied], stated)
 

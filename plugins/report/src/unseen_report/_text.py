@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
-from unicodedata import east_asian_width
 
 from unseen import Estimate, Registry, UnseenError
 from unseen.toolkit import rounded
@@ -21,14 +20,6 @@ def printable(text: str) -> str:
     return "".join(
         c if c.isprintable() or c in _JOINERS or (c.isspace() and c > "\x85") else repr(c)[1:-1] for c in text
     )
-
-
-def shortened(text: str, most: int) -> str:
-    """A label of at most this many columns. It keeps both ends, since that is where samples' names differ."""
-    text = printable(text)
-    if any(east_asian_width(c) in "WF" for c in text):
-        most //= 2
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
 def continued(sentence: str, names: str = "") -> str:

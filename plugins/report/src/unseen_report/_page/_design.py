@@ -11,7 +11,7 @@ from unseen import Caveat, Estimate, Study
 from unseen.toolkit import figures, listed
 
 from .._analysis import names
-from .._text import counted, shortened
+from .._text import counted
 from ._blocks import Notice
 
 _MOST_ROWS = 12  # With no groups, more samples than this are summed up first, and listed at the end.
@@ -65,7 +65,9 @@ class Design:
         )
 
     def named(self, places: Iterable[int]) -> str:
-        return listed((shortened(self.names[place], LONGEST_NAME) for place in places), most=_MOST_SAMPLES_NAMED)
+        return listed(
+            (figures.shortened(self.names[place], LONGEST_NAME) for place in places), most=_MOST_SAMPLES_NAMED
+        )
 
     @cached_property
     def pooled(self) -> bool:
@@ -100,7 +102,7 @@ class Design:
             return f"{head}, each of {f'{least:,} to ' * (least < most)}{counted(most, 'sample')}"
         noun = "sample" if self.rows_are_groups else self.noun
         each = [
-            f"{shortened(name, LONGEST_NAME)} ({f'{size:,}' if place else counted(size, noun)})"
+            f"{figures.shortened(name, LONGEST_NAME)} ({f'{size:,}' if place else counted(size, noun)})"
             for place, (name, size) in enumerate(sizes.items())
         ]
         return f"{head}: {listed(each)}"
@@ -113,7 +115,7 @@ class Design:
                 kinds[warning.code].setdefault(place, warning.message)
         notices = []
         for messages in sorted(kinds.values(), key=len, reverse=True):
-            concerned = [shortened(self.names[place], LONGEST_NAME) for place in messages]
+            concerned = [figures.shortened(self.names[place], LONGEST_NAME) for place in messages]
             if len(concerned) == len(self.names):
                 where = f"All {self.noun}s" if len(concerned) > 1 else ""
             else:

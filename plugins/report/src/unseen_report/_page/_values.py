@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean, median, stdev
 from typing import Any, TypeVar
 
-from unseen.toolkit import listed, rounded
+from unseen.toolkit import figures, listed, rounded
 
-from .._text import MISSING, alike, counted, shortened
+from .._text import MISSING, alike, counted
 from ._blocks import Cell, Table
 from ._design import LONGEST_NAME, Design
 
@@ -117,4 +117,4 @@ def _shown(items: list[T], size: Callable[[T], float]) -> list[T]:
 def _placed(design: Design, name: str) -> str:
     """A bare number would read as one more figure."""
     kind = design.by if design.groups or design.rows_are_groups else design.noun
-    return f"{kind} " * (not name[:1].isalpha()) + shortened(name, LONGEST_NAME)
+    return f"{kind} " * (not name[:1].isalpha()) + figures.shortened(name, LONGEST_NAME)
